@@ -45,7 +45,7 @@ sphinx:
     html_show_sourcelink: false
     html_theme_options:
       use_download_button: false
-      collapse_navigation: true  # saves working out every page's sections for every other page
+      collapse_navbar: true  # saves working out every page's sections for every other page
       navbar_persistent: []  # the sidebar has the search field
     html_context:
       default_mode: light  # the figures are drawn on white

@@ -7,7 +7,7 @@ import gc
 import json
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -67,7 +67,7 @@ def build(
     ] = None,
 ) -> None:
     """Compute, execute the chapters, build the book and print the page to open."""
-    from compendium.cohort.outputs import exclusive, wanted
+    from compendium.cohort.outputs import exclusive, fill_store, wanted
     from compendium.cohort.settings.study_file import built_in_studies, study_path
     from compendium.publish.book import Book
 
@@ -77,10 +77,10 @@ def build(
         named = study if path == built_in_studies().get(study) else str(path)
         book = Book(cohort, named, report=report, values=dict(map(_parameter, parameter or [])))
         with exclusive(cohort.out):
-            status = _compute(cohort, wanted(cohort))
-            page = book.build(cohort.planner.runner.jobs, typer.echo)
+            fill_store(cohort, wanted(cohort))
+            page = book.build(cohort.planner.runner.jobs, typer.echo, lambda: _tabulate(cohort))
         typer.echo(f"Open {page}")
-    raise typer.Exit(status)
+    raise typer.Exit(_status(cohort))
 
 
 @app.command()
@@ -97,8 +97,8 @@ def run(
     with _without_traceback():
         cohort = _cohort(study, out, jobs, scheduler, data)
         with exclusive(cohort.out):
-            status = _compute(cohort)
-    raise typer.Exit(status)
+            _tabulate(cohort)
+    raise typer.Exit(_status(cohort))
 
 
 @app.command()
@@ -203,16 +203,19 @@ def _cohort(
     return Cohort(study, out, jobs=jobs or available_cores(), scheduler=scheduler, progress=True)
 
 
-def _compute(cohort: Cohort, also: Sequence[str] = ()) -> int:
+def _tabulate(cohort: Cohort) -> None:
     from compendium.cohort.outputs import cautions, write_outputs
 
-    write_outputs(cohort, also)
+    write_outputs(cohort)
     for line in cautions(cohort):
         typer.echo(line, err=True)
     typer.echo(
         f"{len(cohort.recordings)} recording(s) analysed, {len(cohort.planner.computed)} read "
         f"afresh. The tables are in {cohort.out / 'tables'}"
     )
+
+
+def _status(cohort: Cohort) -> int:
     return int((cohort.quality["status"] == "unreadable").any())
 
 

@@ -60,8 +60,8 @@ def wanted(cohort: Cohort) -> list[str]:
     return [*cohort.measures, *analyses]
 
 
-def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
-    """Compute what the tables need, and write ``tables/`` and ``provenance.json``.
+def fill_store(cohort: Cohort, also: Iterable[str] = ()) -> None:
+    """Compute what the tables need, and leave ``quality.csv`` in case no table can be made.
 
     ``also`` names further results to compute while each recording is open, as for a book.
     """
@@ -69,9 +69,13 @@ def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
     if cohort.planner.by_window and cohort.study.events and len(cohort.inventory.conditions) > 1:
         names.append("erp_blocks")
     cohort.planner.ensure(names, last=True)
-    folder = cohort.out / "tables"
-    if not (folder / "measures.csv").exists():
-        write_csv(folder / "quality.csv", cohort.quality)
+    if not (cohort.out / "tables" / "measures.csv").exists():
+        write_csv(cohort.out / "tables" / "quality.csv", cohort.quality)
+
+
+def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
+    """Fill the store, and write ``tables/`` and ``provenance.json``."""
+    fill_store(cohort, also)
     tables = {
         "measures": cohort.table,
         "statistics": cohort.statistics,
@@ -82,7 +86,7 @@ def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
         "quality": cohort.quality,
     }
     for name, table in tables.items():
-        write_csv(folder / f"{name}.csv", table)
+        write_csv(cohort.out / "tables" / f"{name}.csv", table)
     text = json.dumps(provenance(cohort), indent=1, ensure_ascii=False)
     write_file(cohort.out / "provenance.json", text + "\n")
 

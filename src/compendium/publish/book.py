@@ -1,10 +1,11 @@
-"""Building the book or the report of a cohort whose tables have been written."""
+"""Building the book or the report of a cohort whose recordings have been measured."""
 
 import json
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Event
 from typing import Any
 
 from compendium.cohort.base.files import CACHE, write_file
@@ -50,9 +51,15 @@ class Book:
         self.chapters = editions.for_study(self.chapters, cohort.study, report)
         self.values = {**values, **own}
 
-    def build(self, jobs: int, tell: Callable[[str], Any]) -> Path:
-        """Execute the chapters that are out of date, typeset them, and return the page to open."""
-        cohort = self.cohort
+    def build(
+        self, jobs: int, tell: Callable[[str], Any], tabulate: Callable[[], Any] = tuple
+    ) -> Path:
+        """Execute the chapters that are out of date, typeset them, and return the page to open.
+
+        ``tabulate`` writes the cohort's tables, if that is still to do. It takes one core, so the
+        chapters that need no tables start beside it.
+        """
+        cohort, tabulated = self.cohort, Event()
         at_hand = [file_hash(path) for name in SAMPLES if (path := sample_path(name))]
         lessons = digest(code_hash(), file_hash(bundled("data")), package_versions(), at_hand)
         state = digest(
@@ -64,16 +71,20 @@ class Book:
             environment = {HASHES: str(scratch / "hashes.json"), pdfs.QUEUE: str(scratch)}
             executor = execute.Executor(cohort.out, self.values, state, lessons, environment)
             with ThreadPoolExecutor(1) as beside:
-                executing = beside.submit(self._execute, executor, jobs, tell)
-                drawn = beside.submit(pdfs.draw_queued, scratch)
-                kept = beside.submit(executor.keep_lessons)
+                executing = beside.submit(self._execute, executor, jobs, tabulated, tell)
                 try:
+                    tabulate()
+                    tabulated.set()
                     summary = self._summary(state)
                     pictures = None if self.report else guide.guide_pictures(cohort.out, lessons)
                     executed = executing.result()
                 except BaseException:
                     executor.stop()
+                    tabulated.set()
                     raise
+                finally:  # the chapters that succeeded stay up to date, even if one did not
+                    drawn = beside.submit(pdfs.draw_queued, scratch)
+                    kept = beside.submit(executor.keep_lessons)
                 tell("Typesetting the pages")
                 sources = staging.sources(cohort, executed, self.report, summary, pictures)
 
@@ -108,11 +119,12 @@ class Book:
         }
 
     def _execute(
-        self, executor: execute.Executor, jobs: int, tell: Callable[[str], Any]
+        self, executor: execute.Executor, jobs: int, tabulated: Event, tell: Callable[[str], Any]
     ) -> dict[str, Notebook]:
         cohort, failures = self.cohort, []
         # The longest chapters are near the end. Begun last, they would leave the other cores idle.
-        for name, failure in executor.run(dict(reversed(self.chapters.items())), jobs):
+        backwards = dict(reversed(self.chapters.items()))
+        for name, failure in executor.run(backwards, jobs, tabulated):
             tell(f"{'Failed' if failure else 'Executed'} {name}")
             if failure:
                 failures.append(f"{name} failed: {failure}\n    see {executor.path(name)}")

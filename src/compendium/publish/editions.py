@@ -36,6 +36,11 @@ def in_report(cell: Cell) -> bool:
     return "report" in tags(cell)
 
 
+def uses_cohort(notebook: Notebook) -> bool:
+    """Whether a chapter is more than a lesson."""
+    return any({"course", "report"}.intersection(tags(cell)) for cell in notebook["cells"])
+
+
 def course_part(notebook: Notebook) -> Notebook:
     """A chapter without the cells of the report."""
     return notebook | {"cells": [cell for cell in notebook["cells"] if not in_report(cell)]}

@@ -1,21 +1,22 @@
-"""Executing the chapters with papermill, each in its own process, unless nothing has changed."""
+"""Executing the chapters with papermill, unless nothing has changed."""
 
-import json
 import os
 import re
-import subprocess
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Event, get_ident
 from typing import Any
 
 from compendium.cohort.base.files import CACHE, write_file
-from compendium.cohort.computing.runner import CHILD_ENVIRONMENT
+from compendium.cohort.base.processes import CHILD_ENVIRONMENT, FEWER_COLLECTIONS
 from compendium.cohort.computing.store import digest
 from compendium.errors import InputError
-from compendium.publish.kernel import FEWER_COLLECTIONS, own_kernel, tool
+from compendium.publish.editions import uses_cohort
+from compendium.publish.kernel import own_kernel
 from compendium.publish.lessons import Lesson, is_lesson, with_lesson
+from compendium.publish.mill import Mill
 from compendium.publish.notebooks import Notebook, as_json, parameters, read_notebook
 from compendium.publish.pages import KEY, entries, files_of
 
@@ -40,21 +41,38 @@ class Executor:
         self.lesson_state, self.environment = lesson_state, dict(environment or {})
         self._stopped = False
         self._taught: dict[str, Lesson] = {}
+        self._mills: dict[int, Mill] = {}
+        """Each thread's process."""
 
     def path(self, name: str) -> Path:
         """Where an executed chapter is kept."""
         return self.out / "notebooks" / f"{name}.ipynb"
 
-    def run(self, notebooks: Mapping[str, Notebook], jobs: int) -> Iterator[tuple[str, str]]:
-        """Execute those that are out of date, yielding each name with its failure, if any."""
-        todo = {name: each for name, each in notebooks.items() if not self._is_current(name, each)}
+    def run(
+        self, notebooks: Mapping[str, Notebook], jobs: int, tabulated: Event | None = None
+    ) -> Iterator[tuple[str, str]]:
+        """Execute those that are out of date, yielding each name with its failure, if any.
+
+        A chapter that shows the cohort waits for ``tabulated``.
+        """
+
+        def execute(name: str) -> str:
+            if tabulated and uses_cohort(notebooks[name]):
+                tabulated.wait()
+            return self._execute(name, notebooks[name], environment)
+
+        todo = [name for name, each in notebooks.items() if not self._is_current(name, each)]
         pool = ThreadPoolExecutor(jobs)
-        try:
-            futures = {pool.submit(self._execute, *each): each[0] for each in todo.items()}
-            for future in as_completed(futures):
-                yield futures[future], future.result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+        with TemporaryDirectory() as kernels:  # a colon in the output's path would split it
+            environment = self._environment(Path(kernels))
+            try:
+                futures = {pool.submit(execute, name): name for name in todo}
+                for future in as_completed(futures):
+                    yield futures[future], future.result()
+            finally:
+                pool.shutdown(cancel_futures=True)
+                while self._mills:
+                    self._mills.popitem()[1].close()
 
     def stop(self) -> None:
         """Start no further chapter."""
@@ -89,7 +107,7 @@ class Executor:
             and all((self.out / file).is_file() for file in files_of(previous))
         )
 
-    def _execute(self, name: str, notebook: Notebook) -> str:
+    def _execute(self, name: str, notebook: Notebook, environment: Mapping[str, str]) -> str:
         if self._stopped:
             return "the build was stopped"
         previous = self._previous(name)
@@ -101,19 +119,12 @@ class Executor:
         cells = [cell for cell in notebook["cells"] if not (taught and is_lesson(cell))]
         write_file(source, as_json(notebook | {"cells": cells}))
         write_file(target, as_json(notebook | {"cells": cells}))
-        # Papermill takes braces in a path for a parameter, unless they are doubled.
-        paths = [re.sub(r"[{}]", r"\g<0>\g<0>", str(path)) for path in (source, target)]
-        command = [*tool("papermill.cli", "papermill"), *paths, "--log-level", "ERROR"]
-        command += ["--no-progress-bar", "--no-request-save-on-cell-execute"]
-        command += ["--parameters_yaml", json.dumps(self._own_values(notebook), ensure_ascii=False)]
-        with TemporaryDirectory() as kernels:  # a colon in the output's path would split it
-            environment = self._environment(Path(kernels))
-            process = subprocess.run(command, env=environment, capture_output=True, check=False)
+        mill = self._mills.get(get_ident()) or Mill(environment)
+        self._mills[get_ident()] = mill
+        if ending := mill.execute(source, target, self._own_values(notebook)):
+            self._mills.pop(get_ident()).close()
         executed = read_notebook(target)
-        failure = _failure(executed)
-        if process.returncode and not failure:
-            failure = process.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            failure = f"its process ended with status {process.returncode}. {failure}"
+        failure = _failure(executed) or ending
         if taught and not failure:
             executed = with_lesson(notebook, executed, taught)
         elif self.lesson_state and not failure:

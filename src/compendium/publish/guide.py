@@ -16,6 +16,7 @@ from compendium.cohort.preparing.cleaning.repair import summary
 from compendium.cohort.reporting import findings
 from compendium.cohort.results import Cohort
 from compendium.figures.cleaning import plot_cleaning
+from compendium.figures.head import use_places
 from compendium.publish.chapter import Chapter
 from compendium.publish.lessons import Lesson
 from compendium.publish.markup import directive
@@ -71,6 +72,7 @@ class _Pictures(Chapter):
         super().__init__("guide", cohort.study, out)
         self.cohort = cohort
         self.cells: list[Cell] = []
+        use_places(cohort.positions)
 
     def draw(self) -> None:
         """Run the study, and draw one file's cleaning and two findings."""

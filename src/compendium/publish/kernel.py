@@ -6,9 +6,7 @@ import sys
 from pathlib import Path
 
 from compendium.cohort.base.files import write_file
-
-FEWER_COLLECTIONS = "__import__('gc').set_threshold(50_000)"
-"""Python looks for garbage after every 700 new objects, which slows imports and plots by 5%."""
+from compendium.cohort.base.processes import FEWER_COLLECTIONS
 
 
 def tool(module: str, function: str) -> list[str]:

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compendium.cohort.base.files import write_file
+from compendium.cohort.base.processes import CHILD_ENVIRONMENT
 from compendium.errors import BuildError
+from compendium.publish.kernel import tool
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,15 +49,16 @@ def draw_queued(queue: Path) -> None:
     """Draw the queued figures, in a process of their own."""
     if not any(queue.glob("*.pickle")):
         return
-    command = [sys.executable, "-P", "-m", "compendium.publish.pdfs", str(queue)]
-    environment = os.environ | {"MPLBACKEND": "Agg"}
+    command = [*tool(__name__, "main"), str(queue)]
+    environment = os.environ | CHILD_ENVIRONMENT | {"MPLBACKEND": "Agg"}
     process = subprocess.run(command, env=environment, capture_output=True, check=False)
     if process.returncode:
         complaint = process.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise BuildError(f"a figure's PDF could not be written: {complaint}")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """In that process: draw the figures in the folder that the command line names."""
     from compendium.figures.theme import use_theme
 
     use_theme()

@@ -10,6 +10,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from compendium.cohort.base.files import CACHE, move
+from compendium.cohort.base.processes import CHILD_ENVIRONMENT
 from compendium.cohort.computing.keys import code_hash
 from compendium.cohort.computing.store import digest
 from compendium.errors import BuildError, InputError
@@ -68,9 +69,8 @@ def _typeset(stage: Path, files: Sources) -> Path:
         (stage / name).parent.mkdir(parents=True, exist_ok=True)
         (stage / name).write_bytes(content)
     command = [*tool("jupyter_book.cli.main", "main"), "build", ".", "-W", "--keep-going", "-q"]
-    process = subprocess.run(
-        command, cwd=stage, env=os.environ | {"PYTHONUTF8": "1"}, capture_output=True, check=False
-    )
+    environment = os.environ | CHILD_ENVIRONMENT | {"PYTHONUTF8": "1"}
+    process = subprocess.run(command, cwd=stage, env=environment, capture_output=True, check=False)
     if process.returncode:
         log = re.sub(r"\x1b\[[\d;]*m", "", process.stderr.decode(errors="replace"))
         lines = re.findall(r"(?m)^.*(?:WARNING|ERROR|CRITICAL|Errno).*$", log)

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from tqdm import tqdm
 
 from compendium.cohort.base.labels import listed
+from compendium.cohort.base.processes import CHILD_ENVIRONMENT, FEWER_COLLECTIONS
 from compendium.cohort.base.recording import Recording, Source
 from compendium.cohort.computing.jobs import Account, Job, work_together
 from compendium.cohort.computing.keys import QUALITY, code_hash
@@ -22,15 +23,6 @@ from compendium.errors import InputError
 
 if TYPE_CHECKING:
     from distributed import Client
-
-CHILD_ENVIRONMENT = {
-    **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")},
-    # Let glibc reuse freed arrays: handing each back to the system is slow.
-    "MALLOC_TRIM_THRESHOLD_": str(2**28),
-    "MALLOC_MMAP_THRESHOLD_": str(2**25),
-    "PYTHONSAFEPATH": "1",  # a file such as signal.py in the current folder shadows no module
-}
-"""For each worker and each chapter's kernel."""
 
 
 def available_cores() -> int:
@@ -111,6 +103,7 @@ class Runner:
                     dask.config.set(
                         {f"distributed.scheduler.{key}": value for key, value in settings.items()}
                         | {"distributed.worker.profile.enabled": False}
+                        | {"distributed.worker.preload": [FEWER_COLLECTIONS]}
                         | {"distributed.nanny.pre-spawn-environ": CHILD_ENVIRONMENT}
                     )
                 )

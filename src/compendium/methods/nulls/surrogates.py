@@ -156,19 +156,21 @@ def _iaaft(values: Array, n: int, rng: np.random.Generator) -> Array:
     """Impose the spectra and the values in turn, until the order of the values settles."""
     standard = (values - values.mean(axis=-1, keepdims=True)) / values.std(axis=-1, keepdims=True)
     spectra, ordered = fft.rfft(standard), np.sort(standard)
-    current = _fourier(standard, n, rng)
-    order = current.argsort()
+    result = _fourier(standard, n, rng)
+    order, moving = result.argsort(), np.arange(n)  # the surrogates that have not settled
     for _ in range(_MAX_ITERATIONS):
-        np.put_along_axis(current, order, ordered, axis=-1)
+        previous, current = order[moving], result[: len(moving)]
+        np.put_along_axis(current, previous, ordered, axis=-1)
         # The one turn per frequency, shared by the channels, that comes closest to `current`.
         overlap = (fft.rfft(current) * spectra.conj()).sum(axis=-2, keepdims=True)
         size = np.abs(overlap)
         turns = np.divide(overlap, size, out=np.ones_like(overlap), where=size > 0)
-        previous, order = order, fft.irfft(spectra * turns, values.shape[-1]).argsort()
-        if np.array_equal(order, previous):
+        order[moving] = new = fft.irfft(spectra * turns, values.shape[-1]).argsort()
+        moving = moving[(new != previous).reshape(len(moving), -1).any(axis=1)]
+        if not len(moving):
             break
-    np.put_along_axis(current, order, np.sort(values), axis=-1)
-    return current
+    np.put_along_axis(result, order, np.sort(values), axis=-1)
+    return result
 
 
 _METHODS: dict[str, Callable[[Array, int, np.random.Generator], Array]] = {
