@@ -67,7 +67,7 @@ def nearest(
     grid, ends = _on_grid(x, dim, lag)
     middle = _whole(side) + LANES  # earlier candidates end here in the row, and later ones begin
     row, places, values = _aligned(2 * middle), _aligned(2 * middle), _aligned(2 * middle)
-    words = np.zeros((2 * middle // LANES, 2), np.uint64)
+    words = np.zeros(LANES, np.uint64)
     minima, exact = _aligned(_whole(2 * most)), np.empty((2, 2 * side))
     found = np.full((len(wanted), most), -1, np.int32)
     for chain in range(first, first + min(lag, len(wanted))):
@@ -93,7 +93,7 @@ def nearest(
                 values[c], offset = row[uint64(places[c])], places[c] - middle
                 places[c] = i + offset + (w1 + 1 if offset >= 0 else -w1)
             if count > k:
-                _settle(x, dim, lag, i, k, count, places, values, exact)
+                _settle(x, dim, lag, i, k, count, bound, places, values, exact)
             for c in range(k):
                 found[uint64(i - first), c] = places[c]
     return found
@@ -179,18 +179,19 @@ def _largest(values: Integers, size: int, limit: int) -> int:
 
 
 @inlined
-def _kth(values: Integers, size: int, k: int) -> int:
-    """The k-th smallest value, by bisection."""
-    low, high = 0, _largest(values, size, _LARGEST)
+def _limit(values: Integers, size: int, k: int, spare: int, high: int) -> int:
+    """Bisect below ``high`` for a limit that holds k values, or up to ``spare`` more."""
+    low = 0
     while low < high:
-        trial, count = (low + high) >> 1, 0
-        for block in range(size // LANES):
+        trial = (low + high) >> 1
+        count = count_bits(at_most(values, 0, trial))
+        for block in range(1, size // LANES):
             count += count_bits(at_most(values, block * LANES, trial))
         high = trial if count >= k else high
         low = low if count >= k else trial + 1
-        if count == k:
+        if uint64(count - k) <= uint64(spare):  # a negative number is large without its sign
             break
-    return _largest(values, size, high)
+    return high
 
 
 @inlined
@@ -198,27 +199,30 @@ def _bound(row: Integers, start: int, stop: int, k: int, minima: Integers) -> in
     """A distance within which at least k candidates lie, and seldom many more."""
     for pile in range(0, len(minima), LANES):
         store_minima(minima, pile, row, start + pile, stop, len(minima))
-    return _kth(minima, len(minima), k)
+    return _limit(minima, len(minima), k, 2 + k // 4, _largest(minima, len(minima), _LARGEST))
 
 
 @inlined
 def _gather(
     row: Integers, start: int, stop: int, bound: int, words: NDArray[np.uint64], places: Integers
 ) -> int:
-    """List the places that lie within the bound, in order and with no branch to mispredict."""
-    count = held = 0
-    for block in range(start // LANES, stop // LANES):
-        word = at_most(row, block * LANES, bound)
-        words[uint64(held), 0], words[uint64(held), 1] = word, block * LANES
-        held += word != 0
-        count += count_bits(word)
-    held, word = 0, words[0, 0]
-    for c in range(count):
-        places[c] = words[uint64(held), 1] + uint64(lowest_bit(word))
-        word &= word - uint64(1)
-        spent = uint64(word == 0)
-        word |= words[uint64(held + 1), 0] * spent
-        held += 1 if spent else 0
+    """List the places that lie within the bound, in order."""
+    count = 0
+    for group in range(start, stop, LANES * LANES):
+        occupied = uint64(0)  # a bit for each word that is not empty
+        for block in range(min(stop - group, LANES * LANES) // LANES):
+            words[block] = word = at_most(row, group + block * LANES, bound)
+            occupied |= uint64(word != 0) << uint64(block)
+        while occupied:
+            block = lowest_bit(occupied)
+            occupied &= occupied - uint64(1)
+            word, at = words[uint64(block)], count
+            count += count_bits(word)
+            while word:  # eight at a time; the next word overwrites those that were too many
+                for t in range(8):
+                    places[uint64(at + t)] = group + block * LANES + lowest_bit(word)
+                    word &= word - uint64(1)
+                at += 8
     return count
 
 
@@ -230,13 +234,15 @@ def _settle(
     i: int,
     k: int,
     count: int,
+    bound: int,
     places: Integers,
     values: Integers,
     exact: Array,
 ) -> None:
     """Move the k nearest of the shortlist to the front of ``places``."""
     _mask(values, count)
-    low, high = _doubt(_kth(values, _whole(count), k), dim)
+    size = _whole(count)
+    low, high = _doubt(_largest(values, size, _limit(values, size, k, 0, bound)), dim)
     sure = doubtful = 0
     for c in range(count):  # without branches; the doubtful vectors' indices go to `values`
         j, value = places[c], values[c]
@@ -244,6 +250,10 @@ def _settle(
         sure += value < low
         doubtful += (value >= low) & (value <= high)
     needed = k - sure
+    if doubtful == needed:  # as is usual, so no order has to be decided
+        for c in range(doubtful):
+            places[uint64(sure + c)] = values[c]
+        return
     for c in range(doubtful):
         distance = 0.0
         for a in range(dim):
