@@ -17,15 +17,6 @@ inlined = njit(nogil=True, error_model="numpy", forceinline=True, fastmath={"con
 
 
 @inlined
-def _advance(row, at, size, ends, i, j):
-    gained, lost = np.int32(ends[64 + i] & 0xFFFF), np.int32(ends[64 + i] >> 16)
-    for t in range(size):
-        other = ends[uint64(64 + j + t)]
-        new, old = np.int32(gained - (other & 0xFFFF)), np.int32(lost - (other >> 16))
-        row[uint64(at + t)] += np.int32(new * new - old * old)
-
-
-@inlined
 def at_most(values, start, bound):
     word = uint64(0)
     for b in range(64):
@@ -75,17 +66,6 @@ def with_partners(scale):
     return *_sums.interleave(x, LAG), len(x), DIM, neighbours(vars(_neighbours), x)
 
 
-def advancing(advance):
-    @njit
-    def sweep(ends):
-        row = np.zeros(4096, np.int32)
-        for i in range(2000):
-            advance(row, 0, len(row), ends, i, i % 60)
-        return row
-
-    return sweep
-
-
 def comparing(compare):
     @njit
     def sweep(values):
@@ -99,8 +79,7 @@ def comparing(compare):
 
 
 def integers(scale):
-    gained, lost = np.random.default_rng(0).integers(300, size=(2, 4300), dtype=np.int32)
-    return gained + (lost << 16)
+    return np.random.default_rng(0).integers(2**24, size=4096, dtype=np.int32)
 
 
 def against(name, make, ours, plain, target=1.5):
@@ -108,13 +87,12 @@ def against(name, make, ours, plain, target=1.5):
 
 
 CASES = [
-    against("add_change", integers, advancing(_neighbours._advance), advancing(_advance)),
     against("at_most", integers, comparing(_lanes.at_most), comparing(at_most)),
     against(
-        "both, in the whole search for neighbours",
+        "at_most, in the whole search for neighbours",
         record,
         lambda x: neighbours(vars(_neighbours), x),
-        lambda x: neighbours(rebuilt(_neighbours, (_advance, at_most)), x),
+        lambda x: neighbours(rebuilt(_neighbours, (at_most,)), x),
         target=None,
     ),
     against(

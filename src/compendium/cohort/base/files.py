@@ -1,14 +1,18 @@
 """Writing into the output folder, so that a reader never meets half a file."""
 
+from __future__ import annotations
+
 import errno
 import re
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 from uuid import uuid4
 
-import pandas as pd
-
 from compendium.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 CACHE = ".compendium"
 """The folder, inside an output folder, of what can be deleted at the cost of some time."""
@@ -78,7 +82,7 @@ def write_csv(path: Path, frame: pd.DataFrame, *, index: bool = False) -> None:
     """Write a table in which no label can act as a formula in a spreadsheet."""
     safe = frame.copy()
     for position, dtype in enumerate(frame.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
+        if dtype.kind not in "biufc":
             safe.isetitem(position, frame.iloc[:, position].astype(object).map(_inert))
     safe = safe.rename(columns=_inert, index=_inert if index else None)
     write_file(path, safe.to_csv(index=index, lineterminator="\n"))

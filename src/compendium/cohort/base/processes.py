@@ -8,5 +8,6 @@ CHILD_ENVIRONMENT = {
     "PYTHONSAFEPATH": "1",  # a file such as signal.py in the current folder shadows no module
 }
 """For each worker, each chapter's kernel and each tool of a build."""
-FEWER_COLLECTIONS = "import gc; gc.set_threshold(50_000)"
-"""Python looks for garbage after every 700 new objects, which slows imports and plots by 5%."""
+FEWER_COLLECTIONS = "import atexit, gc; gc.set_threshold(50_000); atexit.register(gc.freeze)"
+"""Python looks for garbage after every 700 new objects, which slows imports and plots by 5%, and
+for another second on leaving."""

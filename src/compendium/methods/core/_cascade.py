@@ -7,7 +7,7 @@ step through side by side.
 import numpy as np
 from numba import uint64
 
-from compendium.methods.core.compiling import njit
+from compendium.methods.core.compiling import aligned, njit
 from compendium.methods.core.inputs import Array
 
 _ABREAST = 32  # signals filtered side by side
@@ -30,13 +30,13 @@ def sosfiltfilt(sections: Array, values: Array, padlen: int | None = None) -> Ar
     rows = np.require(values, float, ["C", "W"]).reshape(-1, values.shape[-1])
     filtered = np.empty(rows.shape)
     width = min(len(rows) + -len(rows) % _TILE, _ABREAST)
-    work = np.zeros((rows.shape[1] + 2 * pad, width))
-    _both_ways(sections, rows, pad, work, filtered)
+    _both_ways(sections, rows, pad, width, filtered)
     return filtered.reshape(values.shape)
 
 
 @njit(cache=True, nogil=True)
-def _both_ways(sections: Array, rows: Array, pad: int, work: Array, filtered: Array) -> None:
+def _both_ways(sections: Array, rows: Array, pad: int, width: int, filtered: Array) -> None:
+    work = aligned((rows.shape[1] + 2 * pad) * width, np.float64).reshape(-1, width)
     n, last = rows.shape[1], rows.shape[1] + pad - 1
     for first in range(0, len(rows), _ABREAST):
         count = min(_ABREAST, len(rows) - first)
@@ -60,7 +60,8 @@ def _both_ways(sections: Array, rows: Array, pad: int, work: Array, filtered: Ar
 def _one_way(sections: Array, work: Array, start: int, direction: int) -> None:
     """Filter each column in place, as if its first value had always been there."""
     width = work.shape[1]
-    near, far = np.empty((len(sections), width)), np.empty((len(sections), width))
+    near = aligned(len(sections) * width, np.float64).reshape(-1, width)
+    far = aligned(len(sections) * width, np.float64).reshape(-1, width)
     for k in range(width):
         x = work[start, k]
         for s in range(len(sections)):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import event
 
 
@@ -26,6 +27,20 @@ def njit(**options: Any) -> Callable[[Callable[..., Any]], Any]:
             return numba.njit(**options)(function)
 
     return decorate
+
+
+@njit(nogil=True)
+def aligned(size: int, dtype: Any) -> Any:
+    """Zeros that start on a cache line, where vector instructions read and write fastest.
+
+    Examples
+    --------
+    >>> aligned(3, np.float64).ctypes.data % 64
+    0
+    """
+    space = np.zeros(size + 16, dtype)
+    skip = -np.int64(space.ctypes.data) % 64 // space.itemsize
+    return space[skip : skip + size]
 
 
 class _Notice(event.Listener):

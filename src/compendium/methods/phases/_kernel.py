@@ -7,7 +7,7 @@ Given single precision, the phase difference and the lag are computed in it, twi
 
 import numpy as np
 
-from compendium.methods.core.compiling import njit
+from compendium.methods.core.compiling import aligned, njit
 from compendium.methods.core.inputs import Array, ComplexArray
 
 _BLOCK = 512  # samples of every channel that are handled at a time, and stay in the cache
@@ -83,9 +83,7 @@ def _scales(z: ComplexArray) -> Array:
 @_compiled
 def _block(z: ComplexArray) -> Array:
     """Room for a block of every channel, in which each row starts on a cache line."""
-    space = np.empty(len(z) * _BLOCK + 16, z.real.dtype)
-    skip = -np.int64(space.ctypes.data) % 64 // space.itemsize
-    return space[skip : skip + len(z) * _BLOCK].reshape(len(z), _BLOCK)
+    return aligned(len(z) * _BLOCK, z.real.dtype).reshape(len(z), _BLOCK)
 
 
 @_compiled

@@ -1,22 +1,21 @@
 """Operations on 64 integers or 8 floats at once, for the neighbour kernels.
 
-A *lane* is one of the numbers that a vector instruction handles side by side. Three operations
+A *lane* is one of the numbers that a vector instruction handles side by side. Two operations
 are written in LLVM's generic vector instructions, which LLVM lowers to whatever the processor has:
 AVX-512, AVX2, SSE, NEON or scalar code. They can be called only from compiled functions. Against
 plain Numba loops, on a processor with AVX-512 (``python benchmarks/run.py lanes``):
 
-- ``add_change`` is 1.6 times as fast and ``at_most`` 1.9 times, which makes the whole search for
-  neighbours 1.3 times as fast;
-- ``add_squares`` makes the distances to another channel's neighbours 5.7 times as fast.
+- ``at_most`` is twice as fast, which makes the whole search for neighbours 1.2 times as fast;
+- ``add_squares`` makes the distances to another channel's neighbours 5.5 times as fast.
 
-The others are plain loops, which Numba vectorizes as well by itself. None checks its bounds.
+The others are plain loops, which Numba vectorizes well enough itself. None checks its bounds.
 """
 
 from functools import reduce
 from typing import Any
 
 from llvmlite import ir
-from numba import extending, int64, types, uint64
+from numba import extending, int16, int32, int64, types, uint64
 from numba.core import cgutils
 
 from compendium.methods.core.compiling import njit
@@ -42,32 +41,6 @@ def _repeated(builder: Any, value: Any) -> Any:
     zeros = ir.Constant(_VECTOR, None)
     first = builder.insert_element(zeros, value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, zeros, zeros)
-
-
-@_intrinsic
-def add_change(typing: Any, row: Any, at: Any, ends: Any, start: Any, own: Any) -> Any:
-    """Add low² − high² to ``row[at + b]``, for the 16-bit halves of ``own - ends[start + b]``.
-
-    The halves are subtracted separately.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        halves, wholes = (ir.VectorType(ir.IntType(bits), 2 * LANES) for bits in (16, 32))
-        other = builder.load(_address(context, builder, args[2], args[3]), align=4, typ=_VECTOR)
-        step = builder.sub(
-            *(builder.bitcast(v, halves) for v in (_repeated(builder, args[4]), other))
-        )
-        signed = builder.mul(step, ir.Constant(halves, [1, -1] * LANES))
-        squares = builder.mul(builder.sext(step, wholes), builder.sext(signed, wholes))
-        picks = (ir.Constant(_VECTOR, list(range(half, 2 * LANES, 2))) for half in (0, 1))
-        change = builder.add(*(builder.shuffle_vector(squares, squares, pick) for pick in picks))
-        place = _address(context, builder, args[0], args[1])
-        builder.store(
-            builder.add(builder.load(place, align=4, typ=_VECTOR), change), place, align=4
-        )
-        return context.get_dummy_value()
-
-    return types.none(_INTEGERS, types.intp, _INTEGERS, types.intp, types.int32), generate
 
 
 @_intrinsic
@@ -109,6 +82,18 @@ def add_squares(typing: Any, total: Any, flat: Any, own: Any, others: Any, rows:
 
     starts = types.UniTuple(types.intp, len(others))
     return types.none(_FLOATS, _FLOATS, types.intp, starts, types.intp), generate
+
+
+@inlined
+def add_change(row: Any, at: int, ends: Any, start: int, own: Any) -> None:
+    """Add low² − high² to ``row[at + b]``, for the 16-bit halves of ``own - ends[start + b]``.
+
+    The halves are subtracted separately.
+    """
+    for b in range(LANES):
+        other = ends[uint64(start + b)]
+        low, high = int32(int16(own - other)), int32((own >> 16) - (other >> 16))
+        row[uint64(at + b)] += int32(low * low - high * high)
 
 
 @inlined

@@ -23,7 +23,7 @@ import numpy as np
 from numba import uint64
 from numpy.typing import NDArray
 
-from compendium.methods.core.compiling import njit
+from compendium.methods.core.compiling import aligned, njit
 from compendium.methods.core.inputs import Array
 from compendium.methods.state_space._lanes import (
     LANES,
@@ -66,9 +66,10 @@ def nearest(
     side, most = min(w2, n) - w1 - 1, wanted.max()
     grid, ends = _on_grid(x, dim, lag)
     middle = _whole(side) + LANES  # earlier candidates end here in the row, and later ones begin
-    row, places, values = _aligned(2 * middle), _aligned(2 * middle), _aligned(2 * middle)
+    row = aligned(2 * middle, np.int32)
+    places, values = aligned(2 * middle, np.int32), aligned(2 * middle, np.int32)
     words = np.zeros(LANES, np.uint64)
-    minima, exact = _aligned(_whole(2 * most)), np.empty((2, 2 * side))
+    minima, exact = aligned(_whole(2 * most), np.int32), np.empty((2, 2 * side))
     found = np.full((len(wanted), most), -1, np.int32)
     for chain in range(first, first + min(lag, len(wanted))):
         known = 0  # how many earlier candidates the chain's previous row held
@@ -103,14 +104,6 @@ def nearest(
 def _whole(count: int) -> int:
     """Round up to whole blocks of 64."""
     return (count + LANES - 1) // LANES * LANES
-
-
-@inlined
-def _aligned(size: int) -> Integers:
-    """An array that starts on a cache line."""
-    space = np.zeros(size + 16, np.int32)
-    skip = (64 - np.int64(space.ctypes.data) % 64) // 4
-    return space[skip : skip + size]
 
 
 @inlined

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
+from compendium.methods.core.compiling import aligned
 from compendium.methods.core.inputs import Array
 from compendium.methods.state_space._lanes import WIDTH, add_squares, count_bits
 from compendium.methods.state_space._neighbours import TIE, Integers, kernel
@@ -68,8 +69,8 @@ def interleave(group: Array, lag: int) -> tuple[Array, Integers]:
     array([2., 5.])
     """
     channels, n_samples = group.shape
-    flat, starts = np.zeros(WIDTH * (n_samples + 1)), np.empty(n_samples, np.int64)
-    at = (64 - np.int64(flat.ctypes.data) % 64) // 8  # the first place on a cache line
+    flat, starts = aligned(WIDTH * n_samples, np.float64), np.empty(n_samples, np.int64)
+    at = 0
     for phase in range(min(lag, n_samples)):
         for t in range(phase, n_samples, lag):
             starts[t] = at
