@@ -16,6 +16,18 @@ def test_a_report_has_pages_only_for_what_the_study_asks():
     assert not [source for source in sources if 'measure("wtc"' in source]
 
 
+def test_a_report_explains_no_estimator_that_the_study_lacks():
+    def text(*measures):
+        pages = map(report_part, report_of(measures=list(measures)).values())
+        return " ".join(cell["source"] for page in pages for cell in page["cells"])
+
+    words = ["msc_pooled", "imaginary part", "MDL", "estimators agree", "phase slope", "debiased"]
+    words += ["amplitude coupling", "ciPLV"]
+    every = text(*all_measures())
+    assert [word for word in words if word not in every] == []
+    assert [word for word in words if word in text("power", "msc", "plv")] == []
+
+
 def test_every_measure_has_its_place_in_a_report():
     cells = [cell for notebook in chapters(report=True).values() for cell in notebook["cells"]]
     placed = {tag.removeprefix("needs-") for cell in cells for tag in tags(cell)}

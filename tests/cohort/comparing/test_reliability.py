@@ -34,3 +34,10 @@ def test_power_is_in_decibels_and_a_subject_with_one_half_is_left_out():
     assert found["icc"][0] == pytest.approx(peer(decibels[1:])[0])
     assert reliability(odd, even[:2], ["rest"]).empty
     assert reliability(odd, even[:0], ["rest"]).empty
+
+
+def test_halves_that_disagree_have_no_interval_in_place_of_a_falsely_narrow_one():
+    values = np.array([[0, 2], [1.01, 1], [3, -1]])
+    icc, low, high = agreement(values)
+    assert icc < 0
+    assert np.isnan([low, high]).all()

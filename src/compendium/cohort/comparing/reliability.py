@@ -51,6 +51,8 @@ def agreement(values: Array, alpha: float = 0.05) -> tuple[float, float, float]:
     # Satterthwaite's degrees of freedom, for a weighted sum of two mean squares.
     one, other = 2 * icc * halves, (n * (1 + icc) - 2 * icc) * error
     freedom = (one + other) ** 2 / (one**2 + other**2 / (n - 1))
+    if not freedom >= 1:  # a negative ICC can give this, and the interval then shrinks to a point
+        return float(icc), np.nan, np.nan
     up, down = stats.f.isf(alpha / 2, [n - 1, freedom], [freedom, n - 1])
     rest = 2 * halves + (n - 2) * error
     low = n * (subjects - up * error) / (up * rest + n * subjects)

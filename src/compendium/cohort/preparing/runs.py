@@ -204,6 +204,7 @@ class Run:
         if set(self.usable) <= set(lost) or set(lost) & set(self.reference):
             return False
         self.dropped |= dict.fromkeys(lost, "blinks")
+        self.notes = [note.replace(blinks.REJECTED_INSTEAD, "") for note in self.notes]
         self.notes.append(
             f"no window fits between its blinks, so {blinks.DROPPED_INSTEAD}; the others may keep "
             "a little of them at 1–6 Hz, and a shorter window would keep every channel"

@@ -41,11 +41,11 @@ def count_passes(statistics: pd.DataFrame, alpha: float) -> pd.DataFrame:
 
 
 def clearest_cell(cohort: Cohort, measure: str) -> tuple[pd.Series, pd.DataFrame]:
-    """A measure's test with the smallest p, and the subjects' values in its band and region."""
+    """A measure's test with the smallest p, and the values that it compared."""
     tests = cohort.statistics
     test = tests[tests["measure"] == measure].nsmallest(1, "p").iloc[0]
-    cell = ["measure", "band", "region"]
-    return test, as_compared(cohort.table[(cohort.table[cell] == test[cell]).all(axis=1)])
+    cell, table = ["measure", "band", "region"], cohort.compared
+    return test, as_compared(table[(table[cell] == test[cell]).all(axis=1)])
 
 
 def omnibus_table(tests: pd.DataFrame) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from compendium.cohort.comparing.quantities import label_of, unit_of
 from compendium.cohort.comparing.statistics import CONTRAST, contrast_title, untested
 from compendium.cohort.reporting import paper_tables, statistics_summary
 from compendium.cohort.reporting.findings import asked_for
+from compendium.cohort.tabulating.blocks import ALONE, in_blocks
 from compendium.figures.group_panels import titled_panels
 from compendium.figures.statistics import claims_forest, effect_maps
 from compendium.methods.core.inputs import check_choice
@@ -34,6 +35,8 @@ def show_amounts(chapter: Chapter) -> None:
         "amounts",
         "The subjects of each sample, and the clean data that each subject's values rest on.",
     )
+    if in_blocks(chapter.cohort):
+        chapter.note(ALONE)
     unequal = [note for note in chapter.cohort.notes if note.kind == "amount"]
     for note in unequal:
         chapter.note(note)
@@ -172,7 +175,7 @@ def show_subjects(chapter: Chapter, measure: str | None = None) -> None:
     if not chosen:
         chapter.note("There is no comparison to illustrate.")
         return
-    panels = []
+    panels, unit = [], "block" if in_blocks(cohort) else "subject"
     for name in chosen:
         test, rows = statistics_summary.clearest_cell(cohort, name)
         contrast = contrast_title(test.a, test.b, test.within)
@@ -183,9 +186,9 @@ def show_subjects(chapter: Chapter, measure: str | None = None) -> None:
     chapter.figure(
         titled_panels(panels, cohort.groups, cohort.conditions),
         "subjects",
-        f"Each subject's value of {joined(map(label_of, chosen))}, in the cell with the "
+        f"Each {unit}'s value of {joined(map(label_of, chosen))}, in the cell with the "
         "smallest p. These cells were picked for their result, so they overstate the effects.",
-        alt="Dots for the subjects of each group and condition, over boxes of the quartiles.",
+        alt=f"Dots for the {unit}s of each group and condition, over boxes of the quartiles.",
         data="cohort",
     )
 

@@ -104,6 +104,8 @@ def test_if_no_window_fits_between_blinks_the_channels_that_they_spare_are_kept(
     cohort = open_cohort(clean="auto", window=8, measures=["power"])
     row, prepared = cohort.quality.iloc[0], first(cohort)
     assert (row["windows_used"], row["channels_dropped"]) == (5, "Fp1 (blinks), Fp2 (blinks)")
+    assert "muscle is left in" in row["notes"]
+    assert "rejected" not in row["notes"]
     expected = head.decibels(x[2], 8, 13)
     assert head.decibels(prepared.windows[:, 0], 8, 13) == pytest.approx(expected, abs=0.5)
     assert "no window fitted between the blinks" in " ".join(methods_paragraphs(cohort))

@@ -192,7 +192,7 @@ class Fitter:
         if not watched:
             self.notes.append(f"{NO_ICA} {why}; with no channel near the eyes, blinks are left in")
             return xr.Dataset()
-        self.notes.append(f"{NO_ICA} {why}; blinks were rejected instead, and muscle is left in")
+        self.notes.append(f"{NO_ICA} {why}; {blinks.REJECTED_INSTEAD}muscle is left in")
         rows = [(good + others + self.eyes).index(name) for name in watched]
         edges = self._blinks(watched, blinks.limits(sample[:, rows], self.rate))
         return xr.Dataset({"blinks": (("blink", "edge"), edges / self.tape.sfreq)})
