@@ -59,6 +59,18 @@ def test_a_failure_or_a_dead_kernel_costs_only_its_own_notebook(tmp_path):
     assert failures["c"] == ""
 
 
+def test_a_chapter_does_not_warn_where_widgets_are_not_installed(tmp_path):
+    source = """
+import sys, compendium
+sys.modules["ipywidgets"] = None
+compendium.Chapter("00_cohort")
+import tqdm.auto
+"""
+    executor = Executor(tmp_path, {}, "")
+    assert dict(executor.run({"a": notebook(source)}, 1)) == {"a": ""}
+    assert warnings_in(read_notebook(executor.path("a"))) == []
+
+
 def test_only_a_chapter_that_shows_the_cohort_waits_for_its_tables(tmp_path):
     tables, tabulated = tmp_path / "tables.csv", Event()
     todo = {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -71,6 +72,8 @@ class Chapter:
     ) -> None:
         if shell := get_ipython():
             check_injected(shell.user_ns["In"])
+            # Libraries look for a graphical progress bar, which no chapter needs.
+            warnings.filterwarnings("ignore", "IProgress not found")
         self.name = name
         self.study = load_study(study)
         self.out = output_folder(self.study.name, out)

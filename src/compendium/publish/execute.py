@@ -68,14 +68,15 @@ class Executor:
             try:
                 futures = {pool.submit(execute, name): name for name in todo}
                 for future in as_completed(futures):
-                    yield futures[future], future.result()
+                    if not self._stopped:
+                        yield futures[future], future.result()
             finally:
                 pool.shutdown(cancel_futures=True)
                 while self._mills:
                     self._mills.popitem()[1].close()
 
     def stop(self) -> None:
-        """Start no further chapter."""
+        """Start no further chapter, and report no more."""
         self._stopped = True
 
     def keep_lessons(self) -> None:
