@@ -28,7 +28,9 @@ def test_a_family_counts_once_however_many_discoveries_it_has():
 def test_the_clearest_cell_comes_with_its_own_values():
     cells = pd.DataFrame({"measure": "plv", "band": ["alpha", "beta"], "region": "all"})
     cohort = SimpleNamespace(
-        statistics=cells.assign(p=[0.5, 0.1]), table=cells.assign(value=[1, 2])
+        statistics=cells.assign(p=[0.5, 0.1]),
+        compared=cells.assign(value=[1, 2]),
+        table=cells.assign(value=[3, 4]),  # for one subject, these are not what was tested
     )
     test, rows = statistics_summary.clearest_cell(cohort, "plv")
     assert (test["band"], rows["value"].tolist()) == ("beta", [2])
