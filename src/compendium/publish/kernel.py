@@ -10,14 +10,19 @@ from compendium.cohort.base.processes import FEWER_COLLECTIONS
 
 
 def tool(module: str, function: str) -> list[str]:
-    """The command that runs one of Jupyter's programs with this interpreter, and starts it quickly.
+    """The command that calls a function in a new process of this interpreter, started quickly.
 
-    They load jsonschema, which spends two seconds on a grammar of web addresses if
+    Jupyter's programs load jsonschema, which spends two seconds on a grammar of web addresses if
     ``rfc3987_syntax`` is installed. No notebook needs it.
     """
     without_grammar = "import sys; sys.modules['rfc3987_syntax'] = None"
     code = f"{FEWER_COLLECTIONS}; {without_grammar}; from {module} import {function}; {function}()"
     return [sys.executable, "-P", "-c", code]
+
+
+def complaint(errors: bytes) -> str:
+    """The last line that a failed process wrote to its error stream, which names the cause."""
+    return errors.decode(errors="replace").strip().rpartition("\n")[2]
 
 
 def own_kernel(folder: Path, *options: str) -> dict[str, str]:

@@ -15,9 +15,9 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from compendium.publish.kernel import tool
+from compendium.publish.kernel import complaint, tool
 
-_FORGET = "__import__('compendium.publish.mill', fromlist=['forget']).forget()"
+_FORGET = "from compendium.publish.mill import forget; forget()"
 
 
 class Mill:
@@ -44,8 +44,7 @@ class Mill:
             return ""
         status = self._process.wait()
         self._errors.seek(0)
-        complaint = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-        return f"its process ended with status {status}. {complaint}"
+        return f"its process ended with status {status}. {complaint(self._errors.read())}"
 
     def close(self) -> None:
         """Let the process and its kernel end."""

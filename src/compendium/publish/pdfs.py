@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from compendium.cohort.base.files import write_file
 from compendium.cohort.base.processes import CHILD_ENVIRONMENT
 from compendium.errors import BuildError
-from compendium.publish.kernel import tool
+from compendium.publish.kernel import complaint, tool
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,8 +53,7 @@ def draw_queued(queue: Path) -> None:
     environment = os.environ | CHILD_ENVIRONMENT | {"MPLBACKEND": "Agg"}
     process = subprocess.run(command, env=environment, capture_output=True, check=False)
     if process.returncode:
-        complaint = process.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise BuildError(f"a figure's PDF could not be written: {complaint}")
+        raise BuildError(f"a figure's PDF could not be written: {complaint(process.stderr)}")
 
 
 def main() -> None:
