@@ -52,7 +52,7 @@ MODULES = {
     "cohort.patterns": "cohort.base.patterns",
     "cohort.planner": "cohort.computing.planner",
     "cohort.prepare": "cohort.preparing.prepare",
-    "cohort.prose": "cohort.base.prose",
+    "cohort.prose": "wording",
     "cohort.quantities": "cohort.comparing.quantities",
     "cohort.recording": "cohort.base.recording",
     "cohort.regions": "cohort.settings.regions",

@@ -8,7 +8,6 @@ from functools import cached_property
 
 import pandas as pd
 
-from compendium.cohort.base.prose import joined
 from compendium.cohort.computing.cache import cached_table, is_cached
 from compendium.cohort.computing.keys import QUALITY, code_hash
 from compendium.cohort.computing.store import digest
@@ -21,6 +20,7 @@ from compendium.cohort.tabulating.blocks import ALONE, block_table, in_blocks
 from compendium.cohort.tabulating.measured import Measured
 from compendium.cohort.tabulating.notes import Note, mismatches
 from compendium.errors import InputError
+from compendium.wording import joined
 
 
 class Cohort(Measured):

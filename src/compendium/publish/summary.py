@@ -8,7 +8,6 @@ import pandas as pd
 
 from compendium.cohort.base.files import write_csv, write_file
 from compendium.cohort.base.labels import counted, listed
-from compendium.cohort.base.prose import joined
 from compendium.cohort.comparing.claims import NOT_TESTABLE
 from compendium.cohort.comparing.quantities import label_of
 from compendium.cohort.comparing.statistics import CORRECTIONS
@@ -24,6 +23,7 @@ from compendium.publish.pages import download
 from compendium.publish.sections.designs import show_people
 from compendium.publish.sections.findings import show_finding, show_list
 from compendium.publish.sheet import Sheet
+from compendium.wording import joined
 
 SIMULATED = (
     "These data are simulated. Their effects were planted, so finding one checks the pipeline "

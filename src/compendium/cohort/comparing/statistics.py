@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from compendium.cohort.base.labels import counted
-from compendium.cohort.base.prose import joined
 from compendium.cohort.comparing.cautions import caution_sentence
 from compendium.cohort.comparing.contrasts import (
     CELL,
@@ -23,6 +22,7 @@ from compendium.cohort.settings.study import Study
 from compendium.methods.inference.least_squares import adjusted_test
 from compendium.methods.inference.maximum import Sample, step_down
 from compendium.methods.inference.two_sample import adjust, difference_test, unpaired_tests
+from compendium.wording import joined
 
 CONTRAST = ["factor", "a", "b", "within"]
 COLUMNS = [

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
-from compendium.cohort.base.prose import joined
 from compendium.cohort.comparing.contrasts import UNIT, contrasts
 from compendium.cohort.comparing.statistics import contrast_title
+from compendium.wording import joined
 
 if TYPE_CHECKING:
     from compendium.cohort.results import Cohort

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from compendium.cohort.base.labels import counted
-from compendium.cohort.base.prose import joined, span
 from compendium.cohort.preparing.cleaning import blinks, channels, components, fit
 from compendium.cohort.preparing.cleaning.subtraction import STANDS_OUT
 from compendium.cohort.preparing.head import FEWEST
 from compendium.cohort.settings.cleaning import Clean
+from compendium.wording import joined, span
 
 if TYPE_CHECKING:
     from compendium.cohort.results import Cohort

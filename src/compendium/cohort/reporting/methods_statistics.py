@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from compendium.cohort.base.labels import counted
-from compendium.cohort.base.prose import joined
 from compendium.cohort.comparing.statistics import n_relabellings
+from compendium.wording import joined
 
 if TYPE_CHECKING:
     from compendium.cohort.results import Cohort

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from compendium import __version__
 from compendium.cohort.base.labels import counted
-from compendium.cohort.base.prose import joined, span
 from compendium.cohort.preparing.filtering import NOTCH_QUALITY
 from compendium.cohort.reporting.citations import OF_MEASURE, cited
 from compendium.cohort.reporting.methods_analyses import (
@@ -21,6 +20,7 @@ from compendium.cohort.reporting.methods_cleaning import cleaning_sentences
 from compendium.cohort.reporting.methods_statistics import statistics_sentences
 from compendium.cohort.settings.preparation import Bipolar
 from compendium.cohort.settings.study import Study
+from compendium.wording import joined, span
 
 if TYPE_CHECKING:
     import pandas as pd

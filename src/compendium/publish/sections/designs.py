@@ -9,7 +9,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from compendium.cohort.base.labels import counted
-from compendium.cohort.base.prose import joined
 from compendium.cohort.comparing.contrasts import CELL
 from compendium.cohort.comparing.quantities import label_of, unit_of
 from compendium.cohort.comparing.statistics import CORRECTIONS, contrast_title
@@ -19,6 +18,7 @@ from compendium.cohort.reporting.designs import Row
 from compendium.cohort.reporting.findings import asked_for
 from compendium.figures import designs as figures
 from compendium.publish.chapter import Chapter
+from compendium.wording import joined
 
 _WHICH = [*CELL, "a", "b", "within", "condition_a", "condition_b", "variable"]
 

@@ -8,7 +8,6 @@ from textwrap import fill
 import pandas as pd
 
 from compendium.cohort.base.labels import counted, default_band
-from compendium.cohort.base.prose import joined
 from compendium.cohort.comparing.claims import NOT_TESTABLE, verdicts
 from compendium.cohort.comparing.omnibus import omnibus
 from compendium.cohort.comparing.quantities import label_of, unit_of
@@ -20,6 +19,7 @@ from compendium.figures.group_panels import titled_panels
 from compendium.figures.statistics import claims_forest, effect_maps
 from compendium.methods.core.inputs import check_choice
 from compendium.publish.chapter import Chapter
+from compendium.wording import joined
 
 _WHOLE_HEAD = {"all": "whole head"}
 NO_TESTS = (

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from compendium.cohort.base.labels import counted
-from compendium.cohort.base.prose import joined
 from compendium.cohort.comparing.cautions import caution_sentence
 from compendium.cohort.comparing.quantities import label_of
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.registry import all_measures
 from compendium.publish.sections.tracing import CHANCE, PLANTED, REASONS, covers, is_seen, traced
 from compendium.simulate.demo import Traceable
+from compendium.wording import joined
 
 if TYPE_CHECKING:
     from compendium.publish.chapter import Chapter

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from compendium.cohort.base.labels import counted
-from compendium.cohort.base.prose import joined
 from compendium.cohort.preparing.cleaning.subtraction import artefact_in
 from compendium.cohort.preparing.montage import Component, Montage
+from compendium.wording import joined
 
 
 def repaired(montage: Montage, fit: xr.Dataset, sfreq: float) -> Montage:
