@@ -155,7 +155,7 @@ def fetch(
     ] = None,
 ) -> None:
     """Download public recordings into the cache."""
-    from compendium.cohort.finding import datasets, samples
+    from compendium.cohort.discovery import datasets, samples
 
     with _without_traceback():
         folder = datasets.fetch(dataset) if dataset else samples.fetch_samples()
@@ -173,7 +173,7 @@ def lab(
     ] = False,
 ) -> None:
     """Put the notebooks and the syllabus in a folder, overwriting none, and open JupyterLab."""
-    from compendium.cohort.finding.samples import HOW_TO_GET, SAMPLES, sample_path
+    from compendium.cohort.discovery.samples import HOW_TO_GET, SAMPLES, sample_path
     from compendium.publish.lab import copy_notebooks, open_lab
 
     with _without_traceback():

@@ -11,7 +11,7 @@ from urllib.request import url2pathname
 import pytest
 from bs4 import BeautifulSoup
 
-from compendium.cohort.finding.samples import HOW_TO_GET
+from compendium.cohort.discovery.samples import HOW_TO_GET
 from compendium.publish.ledger import ledger_items
 from compendium.publish.notebooks import chapters, tags
 

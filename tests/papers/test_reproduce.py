@@ -5,7 +5,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from compendium import InputError
-from compendium.cohort.finding.datasets import DATASETS
+from compendium.cohort.discovery.datasets import DATASETS
 from compendium.papers.paper import at_hand
 from compendium.papers.reproduce import _assembled, reproduce
 from compendium.publish.ledger import PAPERS, ledger_items

@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
+from compendium.cohort.discovery.samples import HOW_TO_GET
 from compendium.cohort.drafting.init import init
-from compendium.cohort.finding.samples import HOW_TO_GET
 from compendium.cohort.registry import all_measures
 from compendium.publish import guide
 from compendium.publish.pages import files_of

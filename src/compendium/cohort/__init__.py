@@ -4,7 +4,7 @@ Start at ``results``, which holds ``Cohort``; to add a measure, start at ``regis
 sub-packages are the stages that a recording passes, in this order:
 
 ``settings``     the study and its file
-``finding``      which recordings there are
+``discovery``    which recordings there are
 ``readers``      one source to an MNE object
 ``preparing``    clean windows and trials
 ``measures``     what is computed on each recording

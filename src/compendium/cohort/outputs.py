@@ -13,8 +13,7 @@ from typing import Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from compendium.cohort.base.files import PARTIAL, write_csv, write_file
-from compendium.cohort.computing.cache import CACHE, cached_table
+from compendium.cohort.base.files import CACHE, PARTIAL, write_csv, write_file
 from compendium.cohort.computing.keys import code_hash
 from compendium.cohort.computing.store import FORMAT_VERSION
 from compendium.cohort.registry import all_analyses
@@ -82,7 +81,7 @@ def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
         "interactions": cohort.interactions,
         "correlations": cohort.correlations,
         "reliability": cohort.reliability,
-        "claims": claims(cohort),
+        "claims": cohort.claims,
         "quality": cohort.quality,
     }
     for name, table in tables.items():
@@ -93,14 +92,7 @@ def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
 
 def claims(cohort: Cohort) -> pd.DataFrame:
     """The rows of ``claims.csv``: a verdict on each of the study's hypotheses."""
-
-    def derive() -> pd.DataFrame:
-        from compendium.cohort.comparing.claims import verdicts
-
-        design = (cohort.groups, cohort.conditions, cohort.participants)
-        return cohort.qualified(verdicts(cohort.compared, cohort.study, *design))
-
-    return cached_table(cohort.out, "claims", cohort.fingerprint, derive)
+    return cohort.claims
 
 
 def cautions(cohort: Cohort) -> Iterator[str]:
@@ -110,7 +102,7 @@ def cautions(cohort: Cohort) -> Iterator[str]:
     yield from (f"Note: {note}" for note in cohort.notes)
     for name in cohort.measures:
         yield from _gaps(cohort, name)
-    for row in claims(cohort).query("verdict == 'not testable here'").to_dict("records"):
+    for row in cohort.claims.query("verdict == 'not testable here'").to_dict("records"):
         yield f"Not testable: {row['claim'] or row['measure']}: {row['reason']}"
 
 

@@ -45,6 +45,15 @@ class Measure:
     log: bool = False
     pooled: bool = False
     banded: bool = True
+    short_label: str = ""
+    citation: str = ""
+    unbiased: bool = False
+    broadband: bool = False
+
+    @property
+    def title(self) -> str:
+        """Its name above a small panel."""
+        return self.short_label or self.label[:1].upper() + self.label[1:]
 
     def method_with(self, options: Settings) -> str:
         """Its sentence in a methods paragraph. Options that change the method bring their own."""
@@ -85,6 +94,10 @@ def measure(
     log: bool = False,
     pooled: bool = False,
     banded: bool = True,
+    short_label: str = "",
+    citation: str = "",
+    unbiased: bool = False,
+    broadband: bool = False,
 ) -> Callable[[Function], Function]:
     """Register ``function(window, sfreq, bands, options)`` as a cohort measure.
 
@@ -123,6 +136,15 @@ def measure(
     banded : bool, default True
         With ``False`` the value belongs to no band, as a peak frequency does. The last axis of
         the result then has one entry, which the tables list under the band ``none``.
+    short_label : str, default ""
+        The title of a small panel, such as ``PLV``. By default, the label with a capital.
+    citation : str, default ""
+        The key in the book's bibliography of the work that the methods paragraph cites for it.
+    unbiased : bool, default False
+        More data make it more precise, and neither higher nor lower. A difference in the amount
+        of data is then no reason for caution.
+    broadband : bool, default False
+        Its value in one band depends on the signal in the others, as a model's does.
 
     Returns
     -------
@@ -138,7 +160,21 @@ def measure(
 
     def register(function: Function) -> Function:
         _MEASURES[name] = Measure(
-            name, function, label, kind, method, unit, options, version, log, pooled, banded
+            name,
+            function,
+            label=label,
+            kind=kind,
+            method=method,
+            unit=unit,
+            options=options,
+            version=version,
+            log=log,
+            pooled=pooled,
+            banded=banded,
+            short_label=short_label,
+            citation=citation,
+            unbiased=unbiased,
+            broadband=broadband,
         )
         return function
 

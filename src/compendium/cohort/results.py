@@ -11,7 +11,7 @@ import pandas as pd
 from compendium.cohort.computing.cache import cached_table, is_cached
 from compendium.cohort.computing.keys import QUALITY, code_hash
 from compendium.cohort.computing.store import digest
-from compendium.cohort.finding.variables import read_variables
+from compendium.cohort.discovery.variables import read_variables
 from compendium.cohort.measures.trials import wants_coupling
 from compendium.cohort.registry import all_features, all_measures
 from compendium.cohort.settings.study import Study
@@ -139,9 +139,23 @@ class Cohort(Measured):
             rows = compare(self.compared, self.study, *design, whole=self._whole)
             if in_blocks(self):
                 rows["test"] += " over blocks of one subject"
-            return self.qualified(rows)
+            return self.with_cautions(rows)
 
         return self._kept("statistics", self.fingerprint, derive)
+
+    @cached_property
+    def claims(self) -> pd.DataFrame:
+        """The rows of ``claims.csv``: a verdict on each of the study's hypotheses."""
+
+        def derive() -> pd.DataFrame:
+            from compendium.cohort.comparing.claims import verdicts
+
+            design = (self.groups, self.conditions, self.participants)
+            return self.with_cautions(verdicts(self.compared, self.study, *design))
+
+        if self._parent is not None:  # a hypothesis may be about a measure that is not in view
+            return self._parent.claims
+        return self._kept("claims", self.fingerprint, derive)
 
     @cached_property
     def evidence(self) -> pd.DataFrame:
@@ -152,7 +166,7 @@ class Cohort(Measured):
             return self._parent.evidence
         return self._kept("evidence", self._measured, lambda: evidence_table(self))
 
-    def qualified(self, rows: pd.DataFrame) -> pd.DataFrame:
+    def with_cautions(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Say of each result what else could explain it, and how many channels it rests on.
 
         Parameters
@@ -174,6 +188,8 @@ class Cohort(Measured):
         rows = with_cautions(rows, self.table, self.evidence, self.study, scores, covariates)
         return tables.with_sizes(rows, self.regions, len(self.common_channels))
 
+    qualified = with_cautions  # its released name
+
     @cached_property
     def interactions(self) -> pd.DataFrame:
         """The rows of ``interactions.csv``."""
@@ -182,7 +198,7 @@ class Cohort(Measured):
             from compendium.cohort.comparing.designs import interactions
 
             design = (self.groups, self.conditions, self.participants)
-            return self.qualified(interactions(self.table, self.study, *design))
+            return self.with_cautions(interactions(self.table, self.study, *design))
 
         return self._kept("interactions", self.fingerprint, derive)
 
@@ -194,7 +210,7 @@ class Cohort(Measured):
             from compendium.cohort.comparing.designs import correlations
 
             rows = correlations(self.table, self.study, self.conditions, self.participants)
-            return self.qualified(rows)
+            return self.with_cautions(rows)
 
         return self._kept("correlations", self.fingerprint, derive)
 

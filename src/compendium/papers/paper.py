@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from compendium.cohort.base.files import output_folder
 from compendium.cohort.base.recording import Prepared
-from compendium.cohort.finding.datasets import DATASETS, cache_folder
+from compendium.cohort.discovery.datasets import DATASETS, cache_folder
 from compendium.cohort.results import Cohort
 from compendium.cohort.settings.study import Study
 from compendium.cohort.settings.study_file import load_study

@@ -11,7 +11,7 @@ from typing import Any
 from compendium.cohort.base.files import CACHE, write_file
 from compendium.cohort.computing.keys import HASHES, code_hash, file_hash, stamped
 from compendium.cohort.computing.store import digest
-from compendium.cohort.finding.samples import SAMPLES, sample_path
+from compendium.cohort.discovery.samples import SAMPLES, sample_path
 from compendium.cohort.outputs import package_versions
 from compendium.cohort.results import Cohort
 from compendium.errors import BuildError, InputError

@@ -22,7 +22,7 @@ from matplotlib.transforms import Bbox
 
 from compendium.cohort.base.files import output_folder, write_csv, write_file
 from compendium.cohort.base.labels import default_band
-from compendium.cohort.finding.samples import HOW_TO_GET, SAMPLES, open_sample, sample_path
+from compendium.cohort.discovery.samples import HOW_TO_GET, SAMPLES, open_sample, sample_path
 from compendium.cohort.registry import all_measures
 from compendium.cohort.settings.study_file import load_study
 from compendium.errors import InputError, unknown

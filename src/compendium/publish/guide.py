@@ -10,7 +10,7 @@ import matplotlib.pyplot as plt
 
 from compendium.cohort.computing.fits import CLEANING
 from compendium.cohort.computing.store import digest
-from compendium.cohort.finding.samples import HOW_TO_GET, sample_path
+from compendium.cohort.discovery.samples import HOW_TO_GET, sample_path
 from compendium.cohort.outputs import claims
 from compendium.cohort.preparing.cleaning.repair import summary
 from compendium.cohort.reporting import findings

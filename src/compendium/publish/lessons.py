@@ -8,7 +8,7 @@ from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
 from compendium.cohort.base.files import write_file
-from compendium.cohort.finding.datasets import cache_folder
+from compendium.cohort.discovery.datasets import cache_folder
 from compendium.publish.notebooks import Cell, Notebook, tags
 from compendium.publish.pages import files_of
 

@@ -9,9 +9,9 @@ import pandas as pd
 from compendium.cohort.base.files import write_csv, write_file
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.comparing.claims import NOT_TESTABLE
-from compendium.cohort.comparing.quantities import label_of
 from compendium.cohort.comparing.statistics import CORRECTIONS
 from compendium.cohort.outputs import claims
+from compendium.cohort.quantities import label_of
 from compendium.cohort.reporting import findings, samples
 from compendium.cohort.reporting.citations import bibtex
 from compendium.cohort.reporting.methods_text import methods_paragraphs, unused_windows

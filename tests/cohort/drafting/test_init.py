@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy.signal import welch
 
+from compendium.cohort.discovery.discover import discover
 from compendium.cohort.drafting.check import check
 from compendium.cohort.drafting.init import init
-from compendium.cohort.finding.discover import discover
 from compendium.cohort.preparing.prepare import prepare
 from compendium.cohort.settings.study_file import load_study
 from compendium.errors import InputError

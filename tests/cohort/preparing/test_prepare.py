@@ -10,7 +10,7 @@ from scipy import signal
 from compendium import InputError
 from compendium.cohort.preparing import filtering as conditioning
 from compendium.cohort.preparing import prepare, screening
-from compendium.cohort.preparing.tape import Tape
+from compendium.cohort.preparing.timeline import Timeline
 from compendium.cohort.settings.preparation import Reject
 from compendium.cohort.settings.study import Study
 
@@ -173,7 +173,7 @@ def test_limits_are_refused_from_the_header():
     study = Study(recordings="*")
     wide = mne.io.RawArray(np.zeros((1025, 10)), mne.create_info(1025, 100))
     with pytest.raises(InputError, match="1025 channels, over the limit of 1024"):
-        Tape(wide, study)
+        Timeline(wide, study)
 
 
 def test_a_long_recording_is_not_held_in_memory(noise, write_fif, open_cohort, monkeypatch):
@@ -197,11 +197,11 @@ def test_a_flat_stretch_is_found_wherever_the_blocks_fall(start, length, block):
     x = np.random.default_rng(0).standard_normal((2, 1000))
     x[1, start : start + length] = 0.125
     raw = mne.io.RawArray(x * 1e-6, mne.create_info(["C3", "C4"], 100, "eeg"), verbose="error")
-    tape = Tape(raw, Study(recordings="*"))
+    timeline = Timeline(raw, Study(recordings="*"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(screening, "BLOCK", block)
-        faults = screening.Faults(tape, ["C3", "C4"], [], Reject())
-    windows = tape.windows(1)
+        faults = screening.Faults(timeline, ["C3", "C4"], [], Reject())
+    windows = timeline.windows(1)
     overlaps = (windows.starts < start + length) & (windows.starts + 100 > start)
     expected = np.where(overlaps & (length >= 25), "flat", "")
     assert faults.reasons(windows, ["C3", "C4"]).tolist() == expected.tolist()

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from compendium.cohort.finding.discover import discover
+from compendium.cohort.discovery.discover import discover
 from compendium.cohort.readers import read
 from compendium.cohort.settings.study import Study
 

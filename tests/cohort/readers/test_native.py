@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from eeglabio.epochs import export_set
 
-from compendium.cohort.finding.discover import discover
+from compendium.cohort.discovery.discover import discover
 from compendium.cohort.readers import read
 from compendium.cohort.settings.study import Study
 from compendium.errors import UnreadableError

@@ -31,7 +31,7 @@ def heading(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Spreadsheet:
     """A table's header and the rows below it, each with its line number."""
 
     name: str
@@ -111,7 +111,7 @@ def _first_full_row(rows: Rows) -> int:
     return next(index for index, count in enumerate(filled) if count >= usual)
 
 
-def _below(name: str, rows: Rows, start: int, notes: tuple[str, ...]) -> Sheet:
+def _below(name: str, rows: Rows, start: int, notes: tuple[str, ...]) -> Spreadsheet:
     header, body = rows[start], {}
     for line, row in enumerate(rows[start + 1 :], start + 2):
         if not any(row) or row == header or (row[0].startswith("#") and not any(row[1:])):
@@ -122,10 +122,10 @@ def _below(name: str, rows: Rows, start: int, notes: tuple[str, ...]) -> Sheet:
                 "a cell that holds the separator, or give the column a heading"
             )
         body[line] = (row + [""] * len(header))[: len(header)]
-    return Sheet(name, header, body, notes)
+    return Spreadsheet(name, header, body, notes)
 
 
-def read_sheet(path: Path, expected: Collection[str]) -> Sheet:
+def read_sheet(path: Path, expected: Collection[str]) -> Spreadsheet:
     """Read a table, skipping titles and empty rows.
 
     The header is the row, and in a workbook the sheet, that holds the ``expected`` headings;
@@ -150,3 +150,6 @@ def read_sheet(path: Path, expected: Collection[str]) -> Sheet:
         if (start := _header_row(rows, expected)) is not None:
             return _below(path.name, rows, start, notes)
     return _below(path.name, readings[0], _first_full_row(readings[0]), notes)
+
+
+Sheet = Spreadsheet  # its released name

@@ -16,6 +16,7 @@ from compendium.cohort.base.labels import listed
 from compendium.cohort.comparing.contrasts import CELL, by_subject
 from compendium.cohort.comparing.trends import COMPARISON, Along, Trend
 from compendium.cohort.measures.artefacts import ARTEFACTS, EVOKED, WHOLE
+from compendium.cohort.quantities import quantity
 from compendium.cohort.registry import all_measures
 from compendium.cohort.settings.study import Study
 
@@ -28,10 +29,6 @@ _REACH = 0.02
 """The share of a band's power that a difference in an artefact must make up."""
 _PART = 0.25
 """The part of a finding that a rival must account for, where both are in one unit."""
-_ALL_FREQUENCIES = ("ar_coh", "pdc", "mdl", "trgc")
-"""Measures whose value in one band depends on the signal in the others."""
-_UNBIASED = ("dwpli", "psi", "trgc", "ppc", "erp_mean", "erd")
-"""Measures that the amount of data makes more precise, and neither higher nor lower."""
 _AMPLITUDES = ("erp_mean", "erp_peak", "erp_latency", "evoked_power", "erd")
 """Event-related measures of which band power is a part, and no rival."""
 _SHARED_REFERENCES = ("average", "csd", "infinity")
@@ -150,9 +147,9 @@ class Finding:
     ) -> None:
         self.cell, self.measure, self.band = (measure, band, region), measure, band
         self.trends, self.study, self.own = trends, study, trends[self.cell]
-        known = all_measures()
-        self.spec = known.get(measure)
-        self.network = not self.spec and band in study.bands and not measure.startswith("erp_")
+        self.quantity = quantity(measure)
+        self.spec = all_measures().get(measure)
+        self.network = not self.spec and band in study.bands and not self.quantity.of_waveform
         self.event = not self.spec and not self.network and study.events is not None
         self.coupling = self.network or bool(self.spec and self.spec.kind != "channel")
         placed = ("interpolated", "", region) in trends and not self.network
@@ -169,7 +166,7 @@ class Finding:
         bands = self.study.bands
         if self.event and self.study.events:
             own = [name for name in self.study.events.bands if self.band.startswith(f"{name} ")]
-            if own and not self.measure.startswith("erp_"):
+            if own and not self.quantity.of_waveform:
                 return [f"{EVOKED} {max(own, key=len)}"]
             return [name for name in bands if self.band.startswith(f"{name} ")] or [EVOKED]
         if self.measure == "peak_frequency":
@@ -178,7 +175,7 @@ class Finding:
             return [*bands, WHOLE]
         if self.measure == "relative_power":
             return [self.band, *bands]
-        if self.measure.startswith(_ALL_FREQUENCIES):
+        if self.quantity.broadband:
             return [self.band, WHOLE]
         return [self.band]
 
@@ -234,7 +231,7 @@ class Finding:
             yield Rival("channels", "the number of components removed", key)
 
     def _amount(self) -> Iterator[Rival]:
-        if self.measure in _UNBIASED:
+        if self.quantity.unbiased:
             return
         if self.measure == "power" and self._differs(key := ("too_large", "", ""), 0.15, 0.3):
             yield Rival("amount", "the windows that the amplitude limit dropped", key)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.cohort.base.recording import UNIT
-from compendium.cohort.finding.variables import as_numbers
+from compendium.cohort.discovery.variables import as_numbers
 from compendium.cohort.registry import all_measures
 
 CELL = ["measure", "band", "region"]

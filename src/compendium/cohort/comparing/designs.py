@@ -15,9 +15,9 @@ from compendium.cohort.comparing.contrasts import (
     per_subject,
     variables,
 )
-from compendium.cohort.comparing.quantities import unit_of
 from compendium.cohort.comparing.statistics import adjusted_within, sample_tests
-from compendium.cohort.finding.variables import as_numbers
+from compendium.cohort.discovery.variables import as_numbers
+from compendium.cohort.quantities import unit_of
 from compendium.cohort.settings.study import Study
 from compendium.methods.inference.least_squares import correlation_test
 

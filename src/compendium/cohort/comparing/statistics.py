@@ -16,7 +16,7 @@ from compendium.cohort.comparing.contrasts import (
     of_subjects,
     variables,
 )
-from compendium.cohort.comparing.quantities import label_of, unit_of
+from compendium.cohort.quantities import label_of, unit_of
 from compendium.cohort.settings.statistics import Statistics
 from compendium.cohort.settings.study import Study
 from compendium.methods.inference.least_squares import adjusted_test

@@ -32,7 +32,7 @@ class Fits:
     """The SHA-256 of each source's files."""
 
     def __call__(self, source: Source) -> Callable[[Any, Callable[[], xr.Dataset]], xr.Dataset]:
-        """The keeper of one source's fit."""
+        """The cache of one source's fit."""
         return partial(self._kept, source)
 
     def _kept(self, source: Source, channels: Any, fit: Callable[[], xr.Dataset]) -> xr.Dataset:

@@ -11,9 +11,9 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from compendium.cohort.base.recording import Prepared, Recording
+from compendium.cohort.computing.cache import PreparedCache
 from compendium.cohort.computing.fits import Fits
 from compendium.cohort.computing.keys import QUALITY, restricted, stamps
-from compendium.cohort.computing.shelf import Shelf
 from compendium.cohort.computing.store import Store, digest
 from compendium.cohort.registry import Analysis, all_analyses, all_measures
 from compendium.cohort.settings.study import Study
@@ -63,7 +63,7 @@ class Job:
     """The key of each result that is wanted; an analysis follows those that it needs."""
     caps: Caps
     stamps: list[tuple[int, int] | None]
-    shelf: Shelf | None = None
+    prepared_cache: PreparedCache | None = None
     """Where the prepared recording is looked for, and left for later jobs."""
     by_window: bool = False
     """Store each measure's values over time too, for the tests within one subject."""
@@ -103,15 +103,15 @@ def _prepared(job: Job, opened: dict[Any, Any] | None) -> Outcome:
     part = job.recording.part
     caps = (None, None) if part else job.caps
     key = digest(job.recording.subject, job.recording.condition, caps)
-    kept = job.shelf.take(key) if job.shelf else None
+    kept = job.prepared_cache.take(key) if job.prepared_cache else None
     outcome = kept or prepare(job.recording, job.study, *caps, opened, job.fits)
     if stamps(job.recording) != job.stamps:
         raise InputError(
             f"the files of {job.recording.label} changed during the run, or a worker cannot "
             "see them under the same path: run again"
         )
-    if job.shelf and not kept and Account(outcome.rows, []).readable:
-        job.shelf.put(key, outcome)
+    if job.prepared_cache and not kept and Account(outcome.rows, []).readable:
+        job.prepared_cache.put(key, outcome)
     return thinned(outcome, *job.caps) if part else outcome
 
 

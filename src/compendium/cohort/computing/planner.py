@@ -13,10 +13,10 @@ import xarray as xr
 
 from compendium.cohort.base.recording import Recording
 from compendium.cohort.computing import keys
+from compendium.cohort.computing.cache import PreparedCache
 from compendium.cohort.computing.fits import Fits
 from compendium.cohort.computing.jobs import Account, Caps, Job, load_account, stored_key
 from compendium.cohort.computing.runner import Runner
-from compendium.cohort.computing.shelf import Shelf
 from compendium.cohort.computing.store import FORMAT_VERSION, Store, digest
 from compendium.cohort.preparing.channel_check import misspelt_channels
 from compendium.cohort.registry import all_analyses, all_measures
@@ -42,7 +42,7 @@ class Planner:
         self._accounts: dict[tuple[Recording, Caps], Account] = {}
         self._recipes: dict[str, str] = {}
         self._present: set[str] = set()
-        self._shelf: Shelf | None = None
+        self._prepared_cache: PreparedCache | None = None
         self._may_compute = True
 
     @cached_property
@@ -148,10 +148,13 @@ class Planner:
         if todo and not self.computed:
             self.check_channels()
         # The workers of a cluster do not share this machine's temporary folder.
-        if todo and not (self._shelf or last or self.runner.scheduler):
-            self._shelf = Shelf(Path(mkdtemp(prefix="compendium-")))
-            finalize(self, rmtree, self._shelf.folder, ignore_errors=True)
-        todo = [replace(job, shelf=self._shelf, by_window=self.by_window) for job in todo]
+        if todo and not (self._prepared_cache or last or self.runner.scheduler):
+            self._prepared_cache = PreparedCache(Path(mkdtemp(prefix="compendium-")))
+            finalize(self, rmtree, self._prepared_cache.folder, ignore_errors=True)
+        todo = [
+            replace(job, prepared_cache=self._prepared_cache, by_window=self.by_window)
+            for job in todo
+        ]
         for job, account in zip(todo, self.runner.run(todo), strict=True):
             self._accounts[job.recording, job.caps] = account
             self.computed.add(job.recording)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.base.recording import Inventory, Loaded, Recording, Source
-from compendium.cohort.drafting.glance import Glance
+from compendium.cohort.discovery.discover import survey
 from compendium.cohort.drafting.rehearsal import Costs, costs, rehearse, sampled, timed, without_ica
-from compendium.cohort.finding.discover import survey
+from compendium.cohort.drafting.summaries import HeaderSummary
 from compendium.cohort.preparing.channel_check import misspelt_channels
 from compendium.cohort.preparing.events import answers_to, matches
 from compendium.cohort.preparing.prepare import preflight
@@ -53,7 +53,7 @@ class _Files:
     """What opening every run shows. Each remark is kept once, with the files that it fits."""
 
     study: Study
-    glances: list[Glance] = field(default_factory=list)
+    headers: list[HeaderSummary] = field(default_factory=list)
     shares: list[_Share] = field(default_factory=list)
     """Of the runs that can be used."""
     unreadable: Remarks = field(default_factory=dict)
@@ -70,7 +70,7 @@ class _Files:
         try:
             loaded, seconds = timed(read, source, self.study)
             self.reading.append(seconds)
-            self.glances.append(Glance.of(loaded.signal, loaded.states))
+            self.headers.append(HeaderSummary.of(loaded.signal, loaded.states))
             found = preflight(loaded, self.study)
             for text in (*loaded.notes, *(text for text in found if not text.fatal)):
                 self.notes.setdefault(text, []).append(source.name)
@@ -83,7 +83,7 @@ class _Files:
 
     def _use(self, loaded: Loaded, recordings: list[Recording]) -> None:
         whole, shares = Run(loaded, self.study), []
-        size = len(whole.usable) * whole.tape.rate
+        size = len(whole.usable) * whole.timeline.rate
         for recording in recordings:
             try:
                 run = whole.share(recording.part)
@@ -91,7 +91,7 @@ class _Files:
                 self.unusable.setdefault(str(error), []).append(recording.sources[0].name)
                 continue
             windows, trials = len(run.windows.starts), len(run.trials.names) if run.trials else 0
-            seconds = whole.tape.duration / len(recordings)
+            seconds = whole.timeline.duration / len(recordings)
             shares.append((_Share(recording, windows, trials, seconds, size), run))
         # A file's conditions share its faults, so the one with the most windows speaks for all.
         for share, run in sorted(shares, key=lambda pair: -pair[0].windows)[:1]:
@@ -161,17 +161,17 @@ def _design(inventory: Inventory) -> list[str]:
 
 
 def _contents(files: _Files) -> list[str]:
-    if not (glances := files.glances):
+    if not (headers := files.headers):
         return []
-    rates = listed(f"{rate:g}" for rate in sorted({glance.sfreq for glance in glances}))
-    seconds = _span(round(glance.seconds, 1) for glance in glances)
-    each = "epoch" if all(glance.epoch for glance in glances) else "run"
-    channels = Counter(name for glance in glances for name in glance.channels)
+    rates = listed(f"{rate:g}" for rate in sorted({header.sfreq for header in headers}))
+    seconds = _span(round(header.seconds, 1) for header in headers)
+    each = "epoch" if all(header.epoch for header in headers) else "run"
+    channels = Counter(name for header in headers for name in header.channels)
     lines = [
-        f"{counted(len(glances), 'readable run')} at {rates} Hz, {seconds} s per {each}",
+        f"{counted(len(headers), 'readable run')} at {rates} Hz, {seconds} s per {each}",
         f"{counted(len(channels), 'scalp channel')}: {listed(channels, 24)}",
     ]
-    if partial := [name for name, count in channels.items() if count < len(glances)]:
+    if partial := [name for name, count in channels.items() if count < len(headers)]:
         lines.append(f"absent from some runs: {listed(partial, 24)}")
     if files.shares:
         unit = "trials" if files.study.conditions_from == "events" else "windows"
@@ -184,17 +184,17 @@ def _contents(files: _Files) -> list[str]:
 
 def _events(files: _Files) -> Counter[str]:
     totals: Counter[str] = Counter()
-    for glance in files.glances:
-        totals.update({name: count for name, count in glance.events.items() if count > 1})
+    for header in files.headers:
+        totals.update({name: count for name, count in header.events.items() if count > 1})
     return totals
 
 
 def _event_notes(files: _Files, study: Study) -> list[str]:
     """Events that no file has, and kinds of event that are pooled."""
-    if study.events is None or not files.glances:
+    if study.events is None or not files.headers:
         return []
-    present = {name for glance in files.glances for name in glance.events}
-    states = {name for glance in files.glances for name in glance.states}
+    present = {name for header in files.headers for name in header.events}
+    states = {name for header in files.headers for name in header.states}
     notes = []
     for wanted in study.events.names:
         if any(answers_to(name, wanted) for name in present):

@@ -9,9 +9,9 @@ import numpy as np
 
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.base.recording import Loaded, Source
-from compendium.cohort.drafting.glance import Glance, Texture, texture_of
 from compendium.cohort.drafting.guess_design import guess_conditions, is_sleep
 from compendium.cohort.drafting.guess_files import Guess
+from compendium.cohort.drafting.summaries import HeaderSummary, SignalSummary, summarize_signal
 from compendium.cohort.preparing import head
 from compendium.cohort.readers.positions import places_of
 from compendium.cohort.settings.preparation import Reject
@@ -30,35 +30,35 @@ _PROCESSED = re.compile(r"(?i)(?<![a-z])(clean(ed)?|pre-?proc\w*|processed|ica|p
 
 
 @dataclass
-class Sample:
+class OpenedRuns:
     """What the runs that were opened show."""
 
-    glances: list[Glance] = field(default_factory=list)
+    headers: list[HeaderSummary] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
-    textures: list[Texture] = field(default_factory=list)
+    signals: list[SignalSummary] = field(default_factory=list)
     """Of those that are continuous."""
     places: dict[str, Place] = field(default_factory=dict)
 
     def add(self, source: Source, loaded: Loaded) -> None:
         """Look at one more run."""
-        glance = Glance.of(loaded.signal, loaded.states)
-        if glance.channels and not glance.epoch:
-            self.textures.append(texture_of(loaded.signal))
-        self.places |= places_of(loaded.signal, glance.channels)
-        self.glances.append(glance.by_trial_type() if source.kind == "bids" else glance)
+        header = HeaderSummary.of(loaded.signal, loaded.states)
+        if header.channels and not header.epoch:
+            self.signals.append(summarize_signal(loaded.signal))
+        self.places |= places_of(loaded.signal, header.channels)
+        self.headers.append(header.by_trial_type() if source.kind == "bids" else header)
         self.names.append(source.name)
 
 
-def _cleaning(sample: Sample, guess: Guess) -> bool:
+def _cleaning(opened: OpenedRuns, guess: Guess) -> bool:
     """Turn cleaning on for raw recordings. Returns whether windows with a blink will be lost."""
-    total = len(sample.glances)
-    found = Counter(sign for texture in sample.textures for sign in texture.artefacts)
+    total = len(opened.headers)
+    found = Counter(sign for summary in opened.signals for sign in summary.artefacts)
     signs = [sign for sign, n in found.items() if n >= _RAW_SHARE.get(sign, 0.2) * total]
     seen = listed(f"{sign} in {n}" for sign, n in sorted(found.items())) or "no clear artefacts"
     seen += f" of the {counted(total, 'file')} opened" if found else ""
-    if all(glance.epoch for glance in sample.glances):
+    if all(header.epoch for header in opened.headers):
         reason = "the files hold epochs, which are mostly cut after cleaning"
-    elif all(map(_PROCESSED.search, sample.names)):
+    elif all(map(_PROCESSED.search, opened.names)):
         reason = f"the names of the files say that they are cleaned (found: {seen})"
     elif not signs:
         reason = f"the files look clean already (found: {seen})"
@@ -71,18 +71,18 @@ def _cleaning(sample: Sample, guess: Guess) -> bool:
         if "events" in guess.settings:
             steps["drift"] = 0.1
             comments.append("The usual high-pass filter, at 0.5 Hz, would shrink slow responses.")
-        if asleep := is_sleep(sample.glances):
+        if asleep := is_sleep(opened.headers):
             steps["components"] = "off"
             comments.append("Components are left in, as the slow waves of sleep resemble blinks.")
         guess.set("clean", steps or "auto", *comments)
-        return "blinks" in signs and len(sample.places) < head.FEWEST and not asleep
+        return "blinks" in signs and len(opened.places) < head.FEWEST and not asleep
     guess.offer("clean", "auto", f"GUESS: nothing is cleaned, as {reason}. If they are raw, add:")
     return False
 
 
-def _amplitude(sample: Sample, guess: Guess) -> None:
+def _amplitude(opened: OpenedRuns, guess: Guess) -> None:
     """Keep the amplitude limit from dropping just the windows in which alpha is strongest."""
-    alpha, usual = max((each.alpha for each in sample.textures), default=0), Reject().amplitude
+    alpha, usual = max((each.alpha for each in opened.signals), default=0), Reject().amplitude
     # A rhythm that is larger than the limit itself points to a wrong unit.
     if usual and usual / 2 < alpha < usual:
         guess.set(
@@ -93,18 +93,20 @@ def _amplitude(sample: Sample, guess: Guess) -> None:
         )
 
 
-def _window(glances: list[Glance], state: float | None, blinks: float, guess: Guess) -> float:
+def _window(
+    headers: list[HeaderSummary], state: float | None, blinks: float, guess: Guess
+) -> float:
     """The longest usual window of which three runs in four hold several."""
-    short = float(np.percentile([glance.seconds for glance in glances], 25, method="lower"))
+    short = float(np.percentile([header.seconds for header in headers], 25, method="lower"))
     whole = np.floor(short * 1000) / 1000
-    if all(glance.epoch for glance in glances):
+    if all(header.epoch for header in headers):
         window = min(_WINDOWS[0], whole)
         reason = f"The files hold epochs of {short:.3g} s, and no window spans two."
     else:
         fitting = (size for size in _WINDOWS if _FEWEST_WINDOWS * size <= short)
         window = next(fitting, min(_WINDOWS[-1], whole))
         reason = f"GUESS: seconds in a window, to suit recordings of {short:.3g} s or more."
-    unbroken = float(np.median([glance.unbroken or np.inf for glance in glances]))
+    unbroken = float(np.median([header.unbroken or np.inf for header in headers]))
     if 2 * window > unbroken:
         window = next((size for size in _WINDOWS if 2 * size <= unbroken), min(window, 1.0))
         reason = f"GUESS: seconds in a window, to fit between gaps that are {unbroken:.3g} s apart."
@@ -119,9 +121,9 @@ def _window(glances: list[Glance], state: float | None, blinks: float, guess: Gu
     return window
 
 
-def _rate(glances: list[Glance], guess: Guess) -> float:
+def _rate(headers: list[HeaderSummary], guess: Guess) -> float:
     """The least rate, or the commonest of those that differ from it only as clocks do."""
-    rates = Counter(glance.sfreq for glance in glances)
+    rates = Counter(header.sfreq for header in headers)
     near = [rate for rate in rates if rate <= 1.02 * min(rates)]
     chosen = max(near, key=lambda rate: (rates[rate], rate.is_integer()))
     if len(rates) > 1:
@@ -142,13 +144,13 @@ def _bands(sfreq: float, window: float, guess: Guess) -> None:
     guess.set("bands", bands or {k: list(v) for k, v in DEFAULT_BANDS.items()}, *comments)
 
 
-def _regions(sample: Sample, guess: Guess) -> None:
-    channels = usual_channels([glance.channels for glance in sample.glances])
-    regions = proposed_regions(channels, sample.places)
+def _regions(opened: OpenedRuns, guess: Guess) -> None:
+    channels = usual_channels([header.channels for header in opened.headers])
+    regions = proposed_regions(channels, opened.places)
     if set(regions) - {"all"}:
         comment = "GUESS: regions of this cap with three pairs or more, and links between them."
         guess.set("regions", regions, comment)
-    elif not sample.places and len(channels) >= head.FEWEST and "reading" not in guess.comments:
+    elif not opened.places and len(channels) >= head.FEWEST and "reading" not in guess.comments:
         guess.offer(
             "reading",
             {"montage": "GSN-HydroCel-129"},
@@ -159,28 +161,31 @@ def _regions(sample: Sample, guess: Guess) -> None:
 
 def guess_cleaning(signal: Any, guess: Guess) -> None:
     """Propose cleaning if this one ``Raw`` has artefacts."""
-    glance = Glance.of(signal)
-    textures = [] if glance.epoch else [texture_of(signal)]
-    _cleaning(Sample([glance], [""], textures), guess)
+    header = HeaderSummary.of(signal)
+    signals = [] if header.epoch else [summarize_signal(signal)]
+    _cleaning(OpenedRuns([header], [""], signals), guess)
 
 
-def guess_analysis(glances: list[Glance] | Sample, guess: Guess) -> None:
+def guess_analysis(glances: list[HeaderSummary] | OpenedRuns, guess: Guess) -> None:
     """Propose what to compare, the cleaning, the window, the bands, regions and measures.
 
-    Bare glances show no artefacts, so cleaning is proposed only from a :class:`Sample`.
+    Bare headers show no artefacts, so cleaning is proposed only from :class:`OpenedRuns`.
     """
-    sample = glances if isinstance(glances, Sample) else Sample(glances)
-    room = guess_conditions(sample.glances, guess)
-    blinks_cost_windows = bool(sample.names) and _cleaning(sample, guess)
-    blinks = max(each.blinks for each in sample.textures) if blinks_cost_windows else 0
-    _amplitude(sample, guess)
+    opened = glances if isinstance(glances, OpenedRuns) else OpenedRuns(glances)
+    room = guess_conditions(opened.headers, guess)
+    blinks_cost_windows = bool(opened.names) and _cleaning(opened, guess)
+    blinks = max(each.blinks for each in opened.signals) if blinks_cost_windows else 0
+    _amplitude(opened, guess)
     if room and guess.settings["conditions_from"] == "events":
         window = room
     else:
-        window = _window(sample.glances, room, blinks, guess)
-    _bands(_rate(sample.glances, guess), window, guess)
-    _regions(sample, guess)
+        window = _window(opened.headers, room, blinks, guess)
+    _bands(_rate(opened.headers, guess), window, guess)
+    _regions(opened, guess)
     measures = list(Study.model_fields["measures"].default)
     if window < 4:
         measures[measures.index("msc")] = "msc_pooled"
     guess.set("measures", measures)
+
+
+Glance = HeaderSummary  # its released name

@@ -10,16 +10,16 @@ from pathlib import Path
 from compendium.cohort.base.encodings import decode, read_bytes
 from compendium.cohort.base.labels import counted, folded, listed
 from compendium.cohort.base.patterns import visible
-from compendium.cohort.base.sheets import SHEET_SUFFIXES, Sheet, heading, read_sheet
-from compendium.cohort.drafting.guess_pattern import CONTROLS, guess_pattern
-from compendium.cohort.finding.discover import survey
-from compendium.cohort.finding.listing import is_file_table
-from compendium.cohort.finding.participants import (
+from compendium.cohort.base.sheets import SHEET_SUFFIXES, Spreadsheet, heading, read_sheet
+from compendium.cohort.discovery.discover import survey
+from compendium.cohort.discovery.listing import is_file_table
+from compendium.cohort.discovery.participants import (
     MISSING,
     SUBJECT_HEADINGS,
     read_roster,
     subject_column,
 )
+from compendium.cohort.drafting.guess_pattern import CONTROLS, guess_pattern
 from compendium.cohort.readers import bids
 from compendium.cohort.readers.sources import (
     ARRAYS,
@@ -151,7 +151,7 @@ def _levels_in(pattern: str, factor: str, names: list[str]) -> list[str]:
     return list({folded(match["level"]): match["level"] for match in found if match}.values())
 
 
-def _group_columns(sheet: Sheet, subjects: list[str]) -> list[str]:
+def _group_columns(sheet: Spreadsheet, subjects: list[str]) -> list[str]:
     """The columns that divide the participants into a few sets, the likeliest first."""
     own, ranks = subject_column(sheet, subjects), {}
     for index, name in enumerate(sheet.header):
@@ -189,7 +189,7 @@ def _participants(folder: Path, tables: list[Path], guess: Guess) -> None:
     _variables(sheet, subjects, guess)
 
 
-def _variables(sheet: Sheet, subjects: list[str], guess: Guess) -> None:
+def _variables(sheet: Spreadsheet, subjects: list[str], guess: Guess) -> None:
     """Mention the columns that could be allowed for, or correlated with the measures."""
     own, covariates, scores = subject_column(sheet, subjects), [], []
     for index, name in enumerate(sheet.header):

@@ -7,11 +7,11 @@ import yaml
 
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.base.recording import Inventory, Source
-from compendium.cohort.drafting.guess_analysis import Sample, guess_analysis
+from compendium.cohort.discovery.discover import survey
+from compendium.cohort.drafting.guess_analysis import OpenedRuns, guess_analysis
 from compendium.cohort.drafting.guess_design import pool_repeated_runs
 from compendium.cohort.drafting.guess_files import Guess, guess_files, state_column
 from compendium.cohort.drafting.guess_pattern import BASELINES, CONTROLS, baseline_first
-from compendium.cohort.finding.discover import survey
 from compendium.cohort.readers import read
 from compendium.cohort.registry import all_measures
 from compendium.cohort.settings.study import Study
@@ -40,38 +40,38 @@ def _order_levels(inventory: Inventory, guess: Guess) -> None:
             guess.set(name, ordered, f"GUESS: the first is the baseline. To rename: {example}")
 
 
-def _look_inside(sources: list[Source], study: Study) -> tuple[Sample, list[str]]:
+def _look_inside(sources: list[Source], study: Study) -> tuple[OpenedRuns, list[str]]:
     """Open some runs. Returns what they show, and what the user should know."""
     stride = -(-len(sources) // _MOST_OPENED) | 1  # odd, so as to meet both of two conditions
-    sample, remarks = Sample(), dict[str, list[str]]()
+    opened, remarks = OpenedRuns(), dict[str, list[str]]()
     for source in sources[::stride]:
         try:
             loaded = read(source, study)
-            sample.add(source, loaded)
+            opened.add(source, loaded)
         except UnreadableError as error:
             remarks.setdefault(f"TO SETTLE: {{}} cannot be read: {error}", []).append(source.name)
             continue
         for note in loaded.notes:
             remarks.setdefault(f"{{}}: {note}", []).append(source.name)
     texts = [text.replace("{}", listed(names, 1), 1) for text, names in remarks.items()]
-    return sample, texts[:12]
+    return opened, texts[:12]
 
 
-def _sample(inventory: Inventory, folder: Path, guess: Guess) -> tuple[Sample, list[str]]:
+def _sample(inventory: Inventory, folder: Path, guess: Guess) -> tuple[OpenedRuns, list[str]]:
     """Look inside, taking a column such as ``class`` for the marker if no other gives events."""
     sources = [source for recording in inventory.recordings for source in recording.sources]
-    sample, remarks = _look_inside(sources, guess.study(folder))
+    opened, remarks = _look_inside(sources, guess.study(folder))
     column = state_column(sources[0].paths[0]) if sources else None
-    if not column or any(glance.events for glance in sample.glances):
-        return sample, remarks
+    if not column or any(header.events for header in opened.headers):
+        return opened, remarks
     reading, comment = {"marker": column}, "GUESS: this column labels each sample."
     guess.set("reading", reading, comment)
-    if sample.glances and (marked := _look_inside(sources, guess.study(folder)))[0].glances:
+    if opened.headers and (marked := _look_inside(sources, guess.study(folder)))[0].headers:
         return marked
     del guess.settings["reading"]
     guess.offer("reading", reading, comment)
     guess.offer("conditions_from", "states", "To compare its values, with a `window` that fits:")
-    return sample, remarks
+    return opened, remarks
 
 
 def _comment(text: str) -> str:
@@ -132,10 +132,10 @@ def init(folder: str | Path) -> Path:
     guess = guess_files(folder)
     inventory, problems = survey(guess.study(folder))
     _order_levels(inventory, guess)
-    sample, remarks = _sample(inventory, folder, guess)
-    if sample.glances:
-        pool_repeated_runs(sample.glances, guess)
-        guess_analysis(sample, guess)
+    opened, remarks = _sample(inventory, folder, guess)
+    if opened.headers:
+        pool_repeated_runs(opened.headers, guess)
+        guess_analysis(opened, guess)
         guess.comments["measures"] = [f"Choose from {', '.join(sorted(all_measures()))}."]
     text = _render(guess, inventory, [f"TO SETTLE: {problem}" for problem in problems] + remarks)
     try:

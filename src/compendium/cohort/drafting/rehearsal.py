@@ -38,13 +38,13 @@ def timed(work: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
 
 def sampled(run: Run) -> Study:
     """The study, narrowed to a stretch round the middle of a run's windows."""
-    tape, starts = run.tape, run.windows.starts
-    length = max(round(_SECONDS * tape.sfreq), _WINDOWS * run.windows.length)
-    if tape.epoch or length >= tape.stop - tape.start:
+    timeline, starts = run.timeline, run.windows.starts
+    length = max(round(_SECONDS * timeline.sfreq), _WINDOWS * run.windows.length)
+    if timeline.epoch or length >= timeline.stop - timeline.start:
         return run.study
-    latest = min(starts[len(starts) // 2], tape.stop - length)
+    latest = min(starts[len(starts) // 2], timeline.stop - length)
     first = max(starts[starts <= latest], default=latest)
-    segment = Segment(start=first / tape.sfreq, duration=length / tape.sfreq)
+    segment = Segment(start=first / timeline.sfreq, duration=length / timeline.sfreq)
     return run.study.model_copy(update={"segment": segment})
 
 
@@ -92,7 +92,7 @@ def costs(recording: Recording, loaded: Loaded, study: Study) -> Costs:
     fitting = timed(run.screen)[1]
     scanning = timed(Run(loaded, study.model_copy(update={"clean": None})).screen)[1]
     cutting = timed(prepare, recording, study, None, None, {recording.sources[0]: run})[1]
-    seconds = run.tape.duration
+    seconds = run.timeline.duration
     return Costs(
         (scanning + cutting) / seconds,
         max(fitting - scanning, 0) / min(seconds, SAMPLE),

@@ -10,7 +10,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from compendium.cohort.base.section import Settings
 from compendium.cohort.measures.by_band import Result, each_band
-from compendium.cohort.measures.nuisance import NUISANCE, steadied
+from compendium.cohort.measures.nuisance import NUISANCE, without_drift_and_mains
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:
@@ -79,6 +79,8 @@ class Mdl(Settings):
     f"over each band. {NUISANCE}",
     options=ArCoherence,
     version=2,
+    citation="sakkalis2009",
+    broadband=True,
 )
 def ar_coh(window: Array, sfreq: float, bands: list[Band], options: ArCoherence) -> Result:
     """AR coherence as in Sakkalis et al. (2009, section II.C)."""
@@ -102,6 +104,8 @@ def ar_coh(window: Array, sfreq: float, bands: list[Band], options: ArCoherence)
     options=Pdc,
     version=2,
     pooled=True,
+    citation="baccala2007",
+    broadband=True,
 )
 def pdc(windows: Array, sfreq: float, bands: list[Band], options: Pdc) -> Result:
     """PDC from source to target. A long recording is the mean of models of about five minutes."""
@@ -129,6 +133,9 @@ def pdc(windows: Array, sfreq: float, bands: list[Band], options: Pdc) -> Result
     f"from first to second. {NUISANCE}",
     options=Trgc,
     pooled=True,
+    citation="geweke1982",
+    unbiased=True,
+    broadband=True,
 )
 def trgc(windows: Array, sfreq: float, bands: list[Band], options: Trgc) -> Result:
     """Positive where the source leads the target (Winkler et al. 2016)."""
@@ -162,12 +169,15 @@ def trgc(windows: Array, sfreq: float, bands: list[Band], options: Trgc) -> Resu
     options=Mdl,
     version=2,
     pooled=True,
+    short_label="MDL coupling (nats)",
+    citation="rissanen1987",
+    broadband=True,
 )
 def mdl(windows: Array, sfreq: float, bands: list[Band], options: Mdl) -> Result:
     """μ(source → target); the mean over a region's pairs is the symmetric measure."""
     from compendium.methods.var.mdl import mdl_coupling
 
-    windows = steadied(windows, sfreq, bands)
+    windows = without_drift_and_mains(windows, sfreq, bands)
 
     def one(band: Band) -> Result:
         result = mdl_coupling(
@@ -192,7 +202,7 @@ def at_model_rate(
     """
     from scipy.signal import resample_poly
 
-    values = steadied(values, sfreq, bands)
+    values = without_drift_and_mains(values, sfreq, bands)
     ratio = Fraction(_target_rate(bands, rate) / sfreq).limit_denominator(500)
     if ratio >= 1:
         return values, sfreq

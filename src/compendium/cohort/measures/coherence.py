@@ -50,6 +50,7 @@ class PooledCoherence(Settings):
     method="Magnitude-squared coherence was estimated in each window by Welch's method, from "
     "non-overlapping tapered segments, and averaged over the frequency bins of each band.",
     options=WindowCoherence,
+    citation="welch1967",
 )
 def msc(window: Array, sfreq: float, bands: list[Band], options: WindowCoherence) -> Result:
     """Coherence as in Sakkalis et al. (2009), with a floor that no recording's length changes."""
@@ -66,6 +67,7 @@ def msc(window: Array, sfreq: float, bands: list[Band], options: WindowCoherence
     "non-overlapping tapered segments of all windows, and averaged over the bins of each band.",
     options=PooledCoherence,
     pooled=True,
+    citation="welch1967",
 )
 def msc_pooled(windows: Array, sfreq: float, bands: list[Band], options: PooledCoherence) -> Result:
     """Coherence with one average over the recording: a lower floor, which its length sets."""
@@ -81,6 +83,7 @@ def msc_pooled(windows: Array, sfreq: float, bands: list[Band], options: PooledC
     method="The imaginary part of Welch's coherency was averaged over the frequency bins of each "
     "band, and its absolute value was taken in each window.",
     options=WindowCoherence,
+    citation="nolte2004",
 )
 def imcoh(window: Array, sfreq: float, bands: list[Band], options: WindowCoherence) -> Result:
     """|⟨Im C⟩| over a band: bins are averaged with their signs, so that chance largely cancels."""

@@ -42,6 +42,7 @@ class Pac(Settings):
     options=Pac,
     pooled=True,
     banded=False,
+    citation="tort2010",
 )
 def pac(windows: Array, sfreq: float, bands: list[Band], options: Pac) -> Result:
     """:func:`compendium.phase_amplitude_coupling`. Its floor falls with the amount of data."""

@@ -9,7 +9,7 @@ from pydantic import PositiveFloat
 
 from compendium.cohort.base.section import Settings
 from compendium.cohort.measures.by_band import Result, each_band
-from compendium.cohort.measures.nuisance import NUISANCE, steadied
+from compendium.cohort.measures.nuisance import NUISANCE, without_drift_and_mains
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:
@@ -46,13 +46,14 @@ class Segmented(Settings):
     "tapers that keep over 90% of their energy within the bandwidth, and averaged over the "
     f"frequency bins of each band. {NUISANCE}",
     options=Multitaper,
+    citation="thomson1982",
 )
 def msc_multitaper(window: Array, sfreq: float, bands: list[Band], options: Multitaper) -> Result:
     """:func:`compendium.coherence` with a ``bandwidth``. The window's length sets its floor."""
     from compendium.methods.fourier.coherence import pooled_coherency
     from compendium.methods.fourier.welch import plan_segments
 
-    windows = steadied(window, sfreq, bands)[None]
+    windows = without_drift_and_mains(window, sfreq, bands)[None]
     bandwidth = options.bandwidth or max(_BANDWIDTH, _FEWEST_BINS * sfreq / window.shape[-1])
     cut = plan_segments(windows.shape, sfreq, None, 0, "hann", bandwidth)
     coherency = pooled_coherency(windows, cut, _reach(cut, bands))
@@ -72,13 +73,18 @@ def msc_multitaper(window: Array, sfreq: float, bands: list[Band], options: Mult
     f"averaged over the frequency bins of each band. {NUISANCE}",
     options=Segmented,
     pooled=True,
+    short_label="Debiased wPLI",
+    citation="vinck2011",
+    unbiased=True,
 )
 def dwpli(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -> Result:
     """:func:`compendium.debiased_wpli`, whose floor is 0 for any amount of data."""
     from compendium.methods.fourier.debiased import pooled_debiased_wpli
 
     cut = _segments(windows, sfreq, options)
-    values = pooled_debiased_wpli(steadied(windows, sfreq, bands), cut, _reach(cut, bands))
+    values = pooled_debiased_wpli(
+        without_drift_and_mains(windows, sfreq, bands), cut, _reach(cut, bands)
+    )
     return _means(values, cut, bands)
 
 
@@ -91,6 +97,8 @@ def dwpli(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -
     f"outside it, or over its listed pairs from first to second. {NUISANCE}",
     options=Segmented,
     pooled=True,
+    citation="nolte2008",
+    unbiased=True,
 )
 def psi(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -> Result:
     """:func:`compendium.phase_slope_index` in each band."""
@@ -98,7 +106,9 @@ def psi(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -> 
     from compendium.methods.fourier.delay import slope_bins, summed_slope
 
     cut = _segments(windows, sfreq, options)
-    coherency = pooled_coherency(steadied(windows, sfreq, bands), cut, _reach(cut, bands))
+    coherency = pooled_coherency(
+        without_drift_and_mains(windows, sfreq, bands), cut, _reach(cut, bands)
+    )
     return _by_band(coherency, cut, bands, lambda band: slope_bins(cut, band), summed_slope)
 
 

@@ -19,6 +19,7 @@ from compendium.cohort.measures.event_maps import (
     on_grid,
     trials_of,
 )
+from compendium.cohort.quantities import Quantity, declare
 from compendium.cohort.registry import analysis
 from compendium.methods.core.ica import ica, rank
 from compendium.methods.event_related.evoked import evoked_average, in_baseline
@@ -33,6 +34,25 @@ _ICA_RATE = 125
 """Samples a second that the decomposition is fitted on. Closer samples nearly repeat each other."""
 _SAMPLES_PER_WEIGHT = 20
 """Samples that the fit needs for each of the n² weights that unmix n components."""
+_MAP_LABELS = {"se": "SE", "pic": "PIC", "psic": "PsIC", "erd": "ERD/ERS"}
+
+declare(
+    Quantity("erp_mean", "mean ERP amplitude", "event", "µV", of_waveform=True, unbiased=True),
+    Quantity("erp_peak", "peak ERP amplitude", "event", "µV", of_waveform=True),
+    Quantity("erp_latency", "ERP peak latency", "event", "s", of_waveform=True),
+    Quantity("evoked_power", "evoked power", "event", "µV²/Hz"),
+    Quantity("erd", "ERD/ERS", "event", "%", unbiased=True),
+    Quantity("pic", "PIC", "event"),
+    Quantity("itc", "ITC", "event"),
+    Quantity("ppc", "PPC", "event", unbiased=True),
+    Quantity("psic", "PsIC", "event"),
+)
+for _name, _label in _MAP_LABELS.items():
+    declare(
+        Quantity(f"{_name}_main_time", f"{_label} main-activity time", "event", "s"),
+        Quantity(f"{_name}_main_freq", f"{_label} main-activity frequency", "event", "Hz"),
+        Quantity(f"{_name}_main_value", f"{_label} main-activity size", "event"),
+    )
 
 
 def _has_events(study: Study) -> bool:

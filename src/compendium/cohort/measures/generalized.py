@@ -63,6 +63,7 @@ class Likelihood(Delays):
     method="The state-space index RS was the mean of the nonlinear interdependences N(X|Y) and "
     "N(Y|X) of each band-passed window, from squared Euclidean distances between delay vectors.",
     options=Robust,
+    citation="sakkalis2009",
 )
 def rs(window: Array, sfreq: float, bands: list[Band], options: Robust) -> Result:
     """The mean of N's two directions in each band; see :func:`compendium.interdependence`."""
@@ -99,6 +100,7 @@ def robust_index(
     method="Synchronization likelihood was the share of recurrences that two channels' delay "
     "vectors had in common, averaged over each band-passed window.",
     options=Likelihood,
+    citation="stam2002",
 )
 def sl(window: Array, sfreq: float, bands: list[Band], options: Likelihood) -> Result:
     """:func:`compendium.synchronization_likelihood` in each band."""

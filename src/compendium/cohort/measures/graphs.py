@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from compendium._moved import moved_names
+from compendium.cohort.quantities import Quantity, declare
 from compendium.cohort.registry import analysis
 
 if TYPE_CHECKING:
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from compendium.cohort.settings.study import Study
 
 _COMPONENT_SECONDS = 120
+
+# Only the study's first network has a degree, so the name holds no measure.
+declare(Quantity("degree", "degree", "network", kind="undirected"))
 
 
 @analysis(

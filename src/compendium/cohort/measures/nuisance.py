@@ -7,7 +7,7 @@ NUISANCE = "Slow drift and sinusoids at 50 and 60 Hz were first regressed out of
 """The sentence that such a measure adds to its method."""
 
 
-def steadied(values: Array, sfreq: float, bands: list[Band]) -> Array:
+def without_drift_and_mains(values: Array, sfreq: float, bands: list[Band]) -> Array:
     """The values without drift or mains. What counts as drift stays below the lowest band."""
     from compendium.methods.var.nuisance import KNOT_SPACING, without_drift
 

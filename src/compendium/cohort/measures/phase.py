@@ -42,6 +42,8 @@ class Hilbert(Settings):
     method=f"The phase-locking value was computed over time from {_HILBERT}.",
     options=Hilbert,
     version=2,
+    short_label="PLV",
+    citation="mormann2000",
 )
 def plv(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Result:
     """:func:`compendium.plv` in each band."""
@@ -54,6 +56,8 @@ def plv(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Res
     kind="undirected",
     method=f"The phase lag index was computed over time from {_HILBERT}.",
     options=Hilbert,
+    short_label="PLI",
+    citation="stam2007",
 )
 def pli(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Result:
     """:func:`compendium.pli` in each band."""
@@ -67,6 +71,8 @@ def pli(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Res
     method=f"The weighted phase lag index (not debiased) was computed over time from {_HILBERT}.",
     options=Hilbert,
     version=2,
+    short_label="wPLI",
+    citation="vinck2011",
 )
 def wpli(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Result:
     """:func:`compendium.wpli` in each band."""
@@ -79,6 +85,8 @@ def wpli(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Re
     kind="undirected",
     method=f"The corrected imaginary phase-locking value was computed over time from {_HILBERT}.",
     options=Hilbert,
+    short_label="ciPLV",
+    citation="bruna2018",
 )
 def ciplv(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Result:
     """:func:`compendium.ciplv` in each band."""
@@ -104,6 +112,8 @@ def aec(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Res
     method=f"Analytic signals from {_HILBERT} were orthogonalized pair by pair at each sample, "
     "and the signed Pearson correlations of their envelopes were averaged over both directions.",
     options=Hilbert,
+    short_label="Orthogonalized envelopes",
+    citation="hipp2012",
 )
 def aec_orth(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Result:
     """:func:`compendium.envelope_correlation` in each band, orthogonalized."""

@@ -84,6 +84,7 @@ def relative_power(
     options=PeakFrequency,
     pooled=True,
     banded=False,
+    citation="donoghue2020",
 )
 def peak_frequency(
     windows: Array, sfreq: float, bands: list[Band], options: PeakFrequency
@@ -102,6 +103,7 @@ def peak_frequency(
     options=AperiodicExponent,
     pooled=True,
     banded=False,
+    citation="donoghue2020",
 )
 def aperiodic_exponent(
     windows: Array, sfreq: float, bands: list[Band], options: AperiodicExponent

@@ -10,6 +10,7 @@ import xarray as xr
 
 from compendium.cohort.base.recording import Prepared, Trials
 from compendium.cohort.measures.event_maps import events_of, maps_of, on_grid, trials_of
+from compendium.cohort.quantities import Quantity, declare
 from compendium.cohort.registry import analysis
 from compendium.methods.core.inputs import Array, ComplexArray, ratio
 from compendium.methods.event_related.evoked import evoked_average
@@ -24,6 +25,11 @@ BLOCKS = 6
 """One subject's windows or trials are compared as this many blocks of consecutive ones."""
 _STEPS_PER_WIDTH = 4
 """An analytic signal changes in 1/bandwidth seconds, and is read this often in that time."""
+
+declare(
+    Quantity("plv_trials", "PLV over trials", "event", parent="plv", kind="undirected"),
+    Quantity("wpli_trials", "wPLI over trials", "event", parent="wpli", kind="undirected"),
+)
 
 
 def wants_coupling(study: Study) -> bool:

@@ -9,7 +9,7 @@ from pydantic import Field, NonNegativeInt
 
 from compendium.cohort.base.section import Label, Settings
 from compendium.cohort.measures.by_band import Result
-from compendium.cohort.measures.nuisance import NUISANCE, steadied
+from compendium.cohort.measures.nuisance import NUISANCE, without_drift_and_mains
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ class WaveletCoherence(Settings):
     f"effects. {NUISANCE}",
     options=WaveletCoherence,
     version=2,
+    citation="grinsted2004",
 )
 def wtc(window: Array, sfreq: float, bands: list[Band], options: WaveletCoherence) -> Result:
     """Summarize a few pairs and one frequency at a time, so that no map is ever held whole."""
@@ -60,7 +61,7 @@ def wtc(window: Array, sfreq: float, bands: list[Band], options: WaveletCoherenc
             f"channels, and bands centred above {lowest:.2g} Hz or a longer window"
         )
     # A wavelet is broad: the one at 42 Hz would take in mains, which every channel shares.
-    window = steadied(window, sfreq, bands)
+    window = without_drift_and_mains(window, sfreq, bands)
     # member[freq, band] is 1 where the frequency is the band's, so `@ member` sums over each band.
     member = np.repeat(np.eye(len(bands)), [len(grid) for grid in grids], axis=0)
     pairs = np.transpose(np.triu_indices(n_channels, 1))

@@ -10,7 +10,7 @@ from compendium.cohort.base.recording import Loaded
 from compendium.cohort.preparing.cleaning import repair
 from compendium.cohort.preparing.montage import of_type, unchanged
 from compendium.cohort.preparing.runs import Run
-from compendium.cohort.preparing.tape import Spans
+from compendium.cohort.preparing.timeline import Spans
 from compendium.cohort.readers.naming import classify
 from compendium.cohort.settings.reading import Reading
 from compendium.cohort.settings.study import Study
@@ -114,7 +114,7 @@ def clean(
 def _standardized(data: Any) -> Any:
     """A copy with standard names, in which only the channels on the scalp are typed as EEG."""
     labels = of_type(data, "eeg")
-    names, roles, _ = classify(labels, Reading(), vouched=labels)
+    names, roles, _ = classify(labels, Reading(), on_scalp=labels)
     kinds = {"scalp": "eeg", "eye": "eog"}
     types = {label: kinds.get(role, "misc") for label, role in zip(labels, roles, strict=True)}
     signal = data.copy().set_channel_types(types, on_unit_change="ignore")
@@ -127,24 +127,24 @@ def _standardized(data: Any) -> Any:
 def _write(run: Run, cleaned: Any) -> None:
     """Replace the samples of each stretch that has no fault, and mark the other stretches."""
     assert run.cleaning is not None
-    tape, place = run.tape, run.signal.ch_names.index
-    montage = repair.repaired(unchanged(run.usable), run.cleaning, tape.sfreq)
+    timeline, place = run.timeline, run.signal.ch_names.index
+    montage = repair.repaired(unchanged(run.usable), run.cleaning, timeline.sfreq)
     picks = [place(name) for name in run.usable]
-    x = tape.read(run.usable, 0, tape.stop)
+    x = timeline.read(run.usable, 0, timeline.stop)
     for start, stop in run.faults.between(montage.inputs):
         whole = Spans(np.array([start]), stop - start, stop - start)
         around = np.array([start]), np.array([stop])
         x[:, start:stop] = next(run.conditioner.cut(whole, around, montage, []))
-    if tape.epoch:
+    if timeline.epoch:
         x = np.stack(np.split(x, len(cleaned), axis=1))
     cleaned.apply_function(lambda _: 1e-6 * x, picks, channel_wise=False)
     mended = {cleaned.ch_names[index] for index in picks}
     lost = [cleaned.ch_names[place(name)] for name in run.dropped]
     cleaned.info["bads"] = sorted({*cleaned.info["bads"], *lost} - mended)
-    if tape.epoch:
-        epochs = Spans(np.arange(0, tape.stop, tape.epoch), tape.epoch, tape.epoch)
+    if timeline.epoch:
+        epochs = Spans(np.arange(0, timeline.stop, timeline.epoch), timeline.epoch, timeline.epoch)
         cleaned.drop(run.faults.reasons(epochs, montage.inputs) != "", reason="artefact")
         return
     for reason, start, stop in run.faults.listed(montage.inputs):
-        onset = cleaned.first_time + start / tape.sfreq
-        cleaned.annotations.append(onset, (stop - start) / tape.sfreq, f"BAD_{reason}")
+        onset = cleaned.first_time + start / timeline.sfreq
+        cleaned.annotations.append(onset, (stop - start) / timeline.sfreq, f"BAD_{reason}")

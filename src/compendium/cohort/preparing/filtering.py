@@ -10,7 +10,7 @@ from scipy import signal
 
 from compendium.cohort.preparing.mains import without_hum
 from compendium.cohort.preparing.montage import Montage
-from compendium.cohort.preparing.tape import BLOCK, Samples, Spans, Tape
+from compendium.cohort.preparing.timeline import BLOCK, Samples, Spans, Timeline
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 from compendium.methods.core._cascade import sosfiltfilt
@@ -25,15 +25,19 @@ _LOBES = 32
 
 
 class Conditioner:
-    """The study's filters, designed for one tape.
+    """The study's filters, designed for one timeline.
 
     ``lines`` are frequencies of hum to subtract, and ``rate`` replaces the study's.
     """
 
     def __init__(
-        self, tape: Tape, study: Study, lines: Sequence[float] = (), rate: float | None = None
+        self,
+        timeline: Timeline,
+        study: Study,
+        lines: Sequence[float] = (),
+        rate: float | None = None,
     ) -> None:
-        self.tape, self.notes, self._lines = tape, [], lines
+        self.timeline, self.notes, self._lines = timeline, [], lines
         # Cleaning works in frames of up to 2 s.
         self._sections, settling = [], 2.0 if study.clean or lines else 0.0
         edges = [("highpass", study.filter.low), ("lowpass", study.filter.high)]
@@ -42,24 +46,26 @@ class Conditioner:
         for kind, freq in [*edges, *(("notch", freq) for freq in study.notch)]:
             if freq is None:
                 continue
-            if freq < _SLOWEST * tape.sfreq:
+            if freq < _SLOWEST * timeline.sfreq:
                 raise InputError(f"a {kind} filter at {freq:g} Hz is too slow to run: leave it out")
-            if freq >= tape.sfreq / 2:
+            if freq >= timeline.sfreq / 2:
                 text = f"the {kind} filter at {freq:g} Hz is not below its Nyquist frequency"
                 if kind == "highpass":
                     raise InputError(text)
                 self.notes.append(f"{text} and was not applied")
             elif kind == "notch":
-                b, a = signal.iirnotch(freq, NOTCH_QUALITY, fs=tape.sfreq)
+                b, a = signal.iirnotch(freq, NOTCH_QUALITY, fs=timeline.sfreq)
                 self._sections.append(signal.tf2sos(b, a))
                 settling = max(settling, 4 * NOTCH_QUALITY / freq)
             else:
-                self._sections.append(signal.butter(ORDER, freq, kind, fs=tape.sfreq, output="sos"))
+                self._sections.append(
+                    signal.butter(ORDER, freq, kind, fs=timeline.sfreq, output="sos")
+                )
                 settling = max(settling, 5 / freq)
-        self._ratio = Fraction((rate or tape.rate) / tape.sfreq).limit_denominator(10_000)
+        self._ratio = Fraction((rate or timeline.rate) / timeline.sfreq).limit_denominator(10_000)
         up, down = self._ratio.as_integer_ratio()
         self._reach = 0 if up == down else down * ceil(_LOBES * max(1 / up, 1 / down))
-        self._margin = ceil(settling * tape.sfreq) + self._reach
+        self._margin = ceil(settling * timeline.sfreq) + self._reach
 
     def cut(
         self, spans: Spans, clean: tuple[Samples, Samples], montage: Montage, eyes: list[str]
@@ -79,11 +85,11 @@ class Conditioner:
 
     def _filtered(self, montage: Montage, eyes: list[str], start: int, stop: int) -> Array:
         weights = np.vstack([*(each.unmixing for each in montage.components), montage.weights])
-        x = weights @ self.tape.read(montage.inputs, start, stop)
+        x = weights @ self.timeline.read(montage.inputs, start, stop)
         if eyes:
-            x = np.vstack([x, np.nan_to_num(self.tape.read(eyes, start, stop))])
+            x = np.vstack([x, np.nan_to_num(self.timeline.read(eyes, start, stop))])
         if self._lines:
-            x = without_hum(x, self._lines, self.tape.sfreq)
+            x = without_hum(x, self._lines, self.timeline.sfreq)
         if self._sections:
             pad = min(self._margin, stop - start - 1)
             x = sosfiltfilt(np.vstack(self._sections), x, padlen=pad)

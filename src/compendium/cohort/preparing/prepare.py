@@ -12,7 +12,7 @@ import numpy as np
 
 from compendium.cohort.base.recording import Loaded, Prepared, Recording, Source, Trials
 from compendium.cohort.preparing.montage import Montage, derive
-from compendium.cohort.preparing.runs import Keeper, Run
+from compendium.cohort.preparing.runs import FitCache, Run
 from compendium.cohort.readers import read
 from compendium.cohort.readers.positions import places_of
 from compendium.cohort.settings.study import Study
@@ -40,17 +40,17 @@ def prepare(
     windows: int | None = None,
     trials: int | None = None,
     opened: dict[Source, Run] | None = None,
-    keepers: Callable[[Source], Keeper] | None = None,
+    fit_caches: Callable[[Source], FitCache] | None = None,
 ) -> Outcome:
     """Read, screen, reference, filter and cut a recording, keeping at most so many of each.
 
     Runs are pooled on the channels that are usable in all of them. A run that cannot be read or
     used is named in its row, and the others go on as if it were not there.
     ``opened`` keeps the screened runs, so that the conditions within a file share one reading
-    and one cleaning. ``keepers`` gives for each source what stores the fit of its cleaning.
+    and one cleaning. ``fit_caches`` gives for each source what stores the fit of its cleaning.
     """
     if recording.part and (windows or trials):
-        return thinned(prepare(recording, study, None, None, opened, keepers), windows, trials)
+        return thinned(prepare(recording, study, None, None, opened, fit_caches), windows, trials)
     opened = {} if opened is None else opened
     rows: list[Row] = [{"status": "ok", "reason": ""} for _ in recording.sources]
     runs: list[tuple[Run, Row]] = []
@@ -58,7 +58,7 @@ def prepare(
         with _accounted(row):
             if source not in opened:
                 whole = Run(read(source, study), study)
-                whole.screen(keepers(source) if keepers else None)
+                whole.screen(fit_caches(source) if fit_caches else None)
                 opened[source] = whole
             run = opened[source].share(recording.part)
             _check_poolable(run, [other for other, _ in runs], study)
@@ -109,20 +109,20 @@ def _chosen(values: Array, indices: list[int]) -> Array:
     return chosen
 
 
-class Finding(str):
+class Problem(str):
     """A sentence on what is wrong with a run."""
 
     fatal = False
     """Whether the run cannot be used at all."""
 
 
-class Fatal(Finding):
+class Fatal(Problem):
     """A sentence on why a run cannot be used."""
 
     fatal = True
 
 
-def preflight(loaded: Loaded, study: Study) -> list[Finding]:
+def preflight(loaded: Loaded, study: Study) -> list[Problem]:
     """What a run's header shows to be wrong for this study, without reading its samples."""
     try:
         run = Run(loaded, study)
@@ -130,15 +130,15 @@ def preflight(loaded: Loaded, study: Study) -> list[Finding]:
     except InputError as error:
         return [Fatal(error)]
     edge = study.clean.high_pass(study.filter.low) if study.clean else None
-    nyquist = min(run.tape.sfreq, run.tape.rate) / 2
+    nyquist = min(run.timeline.sfreq, run.timeline.rate) / 2
     return [
-        Finding(
+        Problem(
             f"the band {name} reaches its Nyquist frequency, {nyquist:g} Hz, and will be left out"
         )
         for name, (_, high) in study.bands.items()
         if high >= nyquist
     ] + [
-        Finding(f"the band {name} will lose power to clean.drift, a high-pass at {edge:g} Hz")
+        Problem(f"the band {name} will lose power to clean.drift, a high-pass at {edge:g} Hz")
         for name, (low, _) in study.bands.items()
         if edge and low < 1.5 * edge
     ]
@@ -157,10 +157,10 @@ def _accounted(row: Row) -> Iterator[None]:
 def _check_poolable(run: Run, earlier: list[Run], study: Study) -> None:
     derive(_common([run, *earlier]), run.reference, study, run.signal)
     for first in earlier[:1]:
-        if not np.isclose(run.tape.rate, first.tape.rate, rtol=1e-4):
+        if not np.isclose(run.timeline.rate, first.timeline.rate, rtol=1e-4):
             raise InputError(
-                f"it is sampled at {run.tape.rate:g} Hz and an earlier run at "
-                f"{first.tape.rate:g} Hz: set resample to pool them"
+                f"it is sampled at {run.timeline.rate:g} Hz and an earlier run at "
+                f"{first.timeline.rate:g} Hz: set resample to pool them"
             )
         if _shapes(run) != _shapes(first) or run.reference != first.reference:
             raise InputError("its epochs or its reference channels differ from an earlier run's")
@@ -168,7 +168,7 @@ def _check_poolable(run: Run, earlier: list[Run], study: Study) -> None:
 
 def _shapes(run: Run) -> list[tuple[int, int]]:
     spans = filter(None, (run.windows, run.trials))
-    return [(each.n_out, round(each.tmin * run.tape.rate)) for each in spans]
+    return [(each.n_out, round(each.tmin * run.timeline.rate)) for each in spans]
 
 
 def _common(runs: list[Run]) -> set[str]:
@@ -230,9 +230,9 @@ def _pool(
             run.forget()
     if not used:
         return None
-    bandwidth = min(first.tape.rate, *(run.tape.sfreq for run, _ in runs)) / 2
+    bandwidth = min(first.timeline.rate, *(run.timeline.sfreq for run, _ in runs)) / 2
     prepared = Prepared(
-        recording, windows[:used], first.tape.rate, montage.outputs, None, bandwidth
+        recording, windows[:used], first.timeline.rate, montage.outputs, None, bandwidth
     )
     prepared = replace(prepared, positions=places_of(first.signal, montage.outputs))
     if names and first.trials:

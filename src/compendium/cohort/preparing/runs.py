@@ -26,12 +26,12 @@ from compendium.cohort.preparing.montage import (
 )
 from compendium.cohort.preparing.screening import Faults
 from compendium.cohort.preparing.states import Stretch, stretches_of, trials_within, windows_within
-from compendium.cohort.preparing.tape import Samples, Spans, Tape
+from compendium.cohort.preparing.timeline import Samples, Spans, Timeline
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 from compendium.methods.core.inputs import Array
 
-Keeper = Callable[[Any, Callable[[], xr.Dataset]], xr.Dataset]
+FitCache = Callable[[Any, Callable[[], xr.Dataset]], xr.Dataset]
 """Given what a run's cleaning starts from and a way to fit it, returns the fit, perhaps stored."""
 
 
@@ -45,19 +45,19 @@ class Run:
 
     def __init__(self, loaded: Loaded, study: Study) -> None:
         self.study, self.signal, self._loaded = study, loaded.signal, loaded
-        self.tape = Tape(self.signal, study)
-        self.conditioner = Conditioner(self.tape, study)
+        self.timeline = Timeline(self.signal, study)
+        self.conditioner = Conditioner(self.timeline, study)
         self.notes = [*loaded.notes, *self.conditioner.notes]
-        if self.tape.epoch and (study.segment.start or study.segment.duration):
+        if self.timeline.epoch and (study.segment.start or study.segment.duration):
             self.notes.append("it holds epochs, so segment was not applied")
         self.scalp = scalp_channels(self.signal, study)
         self.reference = reference_channels(self.signal, study)
         self._on_trials = study.conditions_from == "events"
-        longest = max(self.tape.duration, 16 / self.tape.rate)
-        self.windows = self.tape.windows(
+        longest = max(self.timeline.duration, 16 / self.timeline.rate)
+        self.windows = self.timeline.windows(
             min(study.window, longest) if self._on_trials else study.window
         )
-        self.trials = self.tape.trials(study.events) if study.events else None
+        self.trials = self.timeline.trials(study.events) if study.events else None
         self.dropped = {
             name: "marked bad" for name in self.scalp if name in self.signal.info["bads"]
         }
@@ -68,8 +68,8 @@ class Run:
         self._too_large: Counter[str] = Counter()
         if not len(self.windows.starts):
             raise InputError(
-                f"it has {self.tape.duration:.3g} s in the analysed segment, less than one window "
-                f"of {study.window:g} s: shorten window, or move segment"
+                f"it has {self.timeline.duration:.3g} s in the analysed segment, less than one "
+                f"window of {study.window:g} s: shorten window, or move segment"
             )
 
     @property
@@ -94,8 +94,10 @@ class Run:
             stretches = self._stretches_of(part)
             run.windows = windows_within(stretches, self.windows)
             run.trials = trials_within(stretches, self.trials) if self.trials else None
-        if self._blinks_rejected and not (self._on_trials or self.tape.epoch):
-            run._fit_between_blinks(stretches if part else [(self.tape.start, self.tape.stop)])
+        if self._blinks_rejected and not (self._on_trials or self.timeline.epoch):
+            run._fit_between_blinks(
+                stretches if part else [(self.timeline.start, self.timeline.stop)]
+            )
         return run
 
     @property
@@ -111,7 +113,7 @@ class Run:
 
     def _trials_of(self, part: Part) -> Spans:
         assert self.study.events
-        trials = self.tape.trials(self.study.events.model_copy(update={"names": part.labels}))
+        trials = self.timeline.trials(self.study.events.model_copy(update={"names": part.labels}))
         if not trials.names:
             raise InputError(f"it has no event {' or '.join(part.labels)} in the analysed segment")
         for name, other in product(set(trials.names), part.others):
@@ -123,14 +125,14 @@ class Run:
         return trials
 
     def _stretches_of(self, part: Part) -> list[Stretch]:
-        stretches = stretches_of(part, find_states(self._loaded), self.tape)
+        stretches = stretches_of(part, find_states(self._loaded), self.timeline)
         state = " or ".join(part.labels)
         if not stretches:
             raise InputError(f"it is never in the state {state} in the analysed segment")
         if (longest := max(stop - start for start, stop in stretches)) < self.windows.length:
             raise InputError(
-                f"the state {state} lasts at most {longest / self.tape.sfreq:.3g} s, less than one "
-                f"window of {self.study.window:g} s: shorten window"
+                f"the state {state} lasts at most {longest / self.timeline.sfreq:.3g} s, "
+                f"less than one window of {self.study.window:g} s: shorten window"
             )
         return stretches
 
@@ -139,7 +141,7 @@ class Run:
         for counts in (self.window_fates, self.trial_fates, self._too_large):
             counts.clear()
 
-    def screen(self, keeper: Keeper | None = None, *, needs_windows: bool = True) -> None:
+    def screen(self, fit_cache: FitCache | None = None, *, needs_windows: bool = True) -> None:
         """Find the run's faults and drop its dead channels, and then fit its cleaning.
 
         If it ``needs_windows`` and none fits between blinks, it loses the channels that they reach.
@@ -147,7 +149,7 @@ class Run:
         if not self.usable:
             raise InputError("every scalp channel is marked as bad")
         others = [name for name in self.reference if name not in self.usable]
-        self.faults = Faults(self.tape, self.usable, others, self.study.reject)
+        self.faults = Faults(self.timeline, self.usable, others, self.study.reject)
         self.dropped |= self.faults.dead(self.windows, self.usable + others)
         constant = [name for name in self.reference if name in self.faults.constant]
         for name in constant:
@@ -155,9 +157,9 @@ class Run:
             self.notes.append(f"{name} is constant and was taken for the recording reference")
         self._check_reference(dict.fromkeys(self.signal.info["bads"], "marked bad") | self.dropped)
         if self.study.clean:
-            self._fit_cleaning([name for name in self.scalp if name not in constant], keeper)
+            self._fit_cleaning([name for name in self.scalp if name not in constant], fit_cache)
         if self.cleaning is not None and "blinks" in self.cleaning:
-            found = np.round(self.cleaning["blinks"].values * self.tape.sfreq).astype(np.int64)
+            found = np.round(self.cleaning["blinks"].values * self.timeline.sfreq).astype(np.int64)
             if not (needs_windows and self._drop_channels_with(found)):
                 self.faults.add_blinks(found)
                 self._blinks_rejected = True
@@ -172,19 +174,19 @@ class Run:
             if name in bad and name not in self.faults.constant:
                 raise InputError(f"its reference channel {name} is {bad[name]}")
 
-    def _fit_cleaning(self, scalp: list[str], keeper: Keeper | None) -> None:
+    def _fit_cleaning(self, scalp: list[str], fit_cache: FitCache | None) -> None:
         from compendium.cohort.preparing.cleaning.fit import Fitter
 
         bad = {name: why for name, why in self.dropped.items() if name in scalp}
         given = scalp, bad, [name for name in self.reference if name not in scalp]
-        fitting = partial(Fitter(self.tape, self.faults, self.study).fit, *given)
-        self.cleaning = fit = keeper(given, fitting) if keeper else fitting()
+        fitting = partial(Fitter(self.timeline, self.faults, self.study).fit, *given)
+        self.cleaning = fit = fit_cache(given, fitting) if fit_cache else fitting()
         self._check_reference(repair.faults_of(fit))
         self.dropped |= repair.faults_of(fit)
         for name in repair.interpolated(fit):
             del self.dropped[name]
-        lines = harmonics(repair.mains_of(fit), self.tape.sfreq)
-        self.conditioner = Conditioner(self.tape, self.study, lines)
+        lines = harmonics(repair.mains_of(fit), self.timeline.sfreq)
+        self.conditioner = Conditioner(self.timeline, self.study, lines)
         self.notes += filter(None, [fit.attrs["notes"]])
         if self.trials and fit.attrs["drift"] > 0.3:
             self.notes.append(
@@ -194,12 +196,14 @@ class Run:
 
     def _drop_channels_with(self, found: Samples) -> bool:
         """Save a run that its blinks would leave no window, if they spare some of its channels."""
-        tape, names = self.tape, list(dict.fromkeys(self.usable + self.reference))
-        free = np.append(found[:, 0], tape.stop) - np.append(tape.start, found[:, 1])
-        if tape.epoch or self.trials or free.max() >= self.windows.length:
+        timeline, names = self.timeline, list(dict.fromkeys(self.usable + self.reference))
+        free = np.append(found[:, 0], timeline.stop) - np.append(timeline.start, found[:, 1])
+        if timeline.epoch or self.trials or free.max() >= self.windows.length:
             return False
-        x = tape.read(names, tape.start, min(tape.stop, tape.start + round(120 * tape.sfreq)))
-        reached = blinks.reached(np.nan_to_num(x), found - tape.start, tape.sfreq)
+        x = timeline.read(
+            names, timeline.start, min(timeline.stop, timeline.start + round(120 * timeline.sfreq))
+        )
+        reached = blinks.reached(np.nan_to_num(x), found - timeline.start, timeline.sfreq)
         lost = [name for name, hit in zip(names, reached, strict=True) if hit]
         if set(self.usable) <= set(lost) or set(lost) & set(self.reference):
             return False
@@ -263,7 +267,7 @@ class Run:
         self, spans: Spans, montage: Montage, eyes: list[str], fates: Counter[str]
     ) -> Iterator[tuple[int, Array]]:
         if self.cleaning is not None:
-            montage = repair.repaired(montage, self.cleaning, self.tape.sfreq)
+            montage = repair.repaired(montage, self.cleaning, self.timeline.sfreq)
         why = self.faults.reasons(spans, montage.inputs)
         fates.update(why[why != ""])
         kept = np.flatnonzero(why == "")
@@ -291,9 +295,9 @@ class Run:
             swing > limit
             and self.study.clean
             and self.study.reject.spares_alpha
-            and self.tape.rate > 26
+            and self.timeline.rate > 26
         ):
-            stop = butter(2, (8, 13), "bandstop", fs=self.tape.rate, output="sos")
+            stop = butter(2, (8, 13), "bandstop", fs=self.timeline.rate, output="sos")
             swing = _swing(sosfiltfilt(stop, x)).max()
         return bool(swing > limit)
 
@@ -319,9 +323,9 @@ class Run:
         lacking = {name: "lacking in another run" for name in self.usable if name not in pooled}
         dropped = self.dropped | lacking
         return {
-            "sfreq": self.tape.sfreq,
-            "duration": round(self.tape.duration, 6),
-            "window": round(self.windows.n_out / self.tape.rate, 6),
+            "sfreq": self.timeline.sfreq,
+            "duration": round(self.timeline.duration, 6),
+            "window": round(self.windows.n_out / self.timeline.rate, 6),
             "windows_total": self._n_windows,
             "windows_used": self.window_fates["used"],
             **{f"dropped_{reason}": self.window_fates[reason] for reason in DROPPED},

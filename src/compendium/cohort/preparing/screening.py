@@ -7,7 +7,7 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
-from compendium.cohort.preparing.tape import BLOCK, Samples, Spans, Tape
+from compendium.cohort.preparing.timeline import BLOCK, Samples, Spans, Timeline
 from compendium.cohort.settings.preparation import Reject
 
 Mask = NDArray[np.bool_]
@@ -18,16 +18,18 @@ _EVERY = ""
 
 
 class Faults:
-    """Where each channel of a tape is missing, flat or clipped, and where all are unusable.
+    """Where each channel of a timeline is missing, flat or clipped, and where all are unusable.
 
     ``padded`` means that every scalp channel holds its value at once. Left in, such a stretch
     is perfectly synchronous.
     """
 
-    def __init__(self, tape: Tape, scalp: list[str], others: list[str], reject: Reject) -> None:
-        self._tape = tape
+    def __init__(
+        self, timeline: Timeline, scalp: list[str], others: list[str], reject: Reject
+    ) -> None:
+        self._tape = timeline
         self._found: dict[tuple[str, str], list[Samples]] = defaultdict(list)
-        self._found["annotated", _EVERY].append(tape.annotated())
+        self._found["annotated", _EVERY].append(timeline.annotated())
         self.constant = self._scan(scalp, others, reject)
         """The channels that never change."""
 
@@ -103,14 +105,14 @@ class Faults:
         return edges[:, 0], edges[:, 1]
 
     def _scan(self, scalp: list[str], others: list[str], reject: Reject) -> set[str]:
-        tape, names = self._tape, scalp + others
-        flat = max(ceil(reject.flat * tape.sfreq), 4)
-        brief = max(ceil(reject.clipped * tape.sfreq), 4)
+        timeline, names = self._tape, scalp + others
+        flat = max(ceil(reject.flat * timeline.sfreq), 4)
+        brief = max(ceil(reject.clipped * timeline.sfreq), 4)
         low, high = np.full(len(names), np.inf), np.full(len(names), -np.inf)
         plateaus = []
         step = max(BLOCK // len(names), flat)
-        for start in range(tape.start, tape.stop, step):
-            x = tape.read(names, start, min(start + step + max(flat, brief), tape.stop))
+        for start in range(timeline.start, timeline.stop, step):
+            x = timeline.read(names, start, min(start + step + max(flat, brief), timeline.stop))
             absent = ~np.isfinite(x)
             x[absent] = np.nan
             low, high = np.fmin(low, np.fmin.reduce(x, 1)), np.fmax(high, np.fmax.reduce(x, 1))

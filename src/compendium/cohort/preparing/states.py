@@ -1,4 +1,4 @@
-"""The stretches of a tape that belong to one state, and the windows and trials inside them."""
+"""The stretches of a timeline that belong to one state, and the windows and trials inside them."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,14 +7,14 @@ import numpy as np
 
 from compendium.cohort.base.recording import Part, State
 from compendium.cohort.preparing.events import answers_to
-from compendium.cohort.preparing.tape import Spans, Tape
+from compendium.cohort.preparing.timeline import Spans, Timeline
 
 Stretch = tuple[int, int]
 """The first sample, and the one after the last."""
 
 
-def stretches_of(part: Part, states: list[State], tape: Tape) -> list[Stretch]:
-    """Where the tape is in one of a condition's states, and in no other condition's.
+def stretches_of(part: Part, states: list[State], timeline: Timeline) -> list[Stretch]:
+    """Where the timeline is in one of a condition's states, and in no other condition's.
 
     Annotations that touch are joined, as the 30 s pages of a sleep scoring must be.
     """
@@ -24,7 +24,7 @@ def stretches_of(part: Part, states: list[State], tape: Tape) -> list[Stretch]:
     )
     found = []
     for start, stop in own:
-        start, stop = max(start, tape.start), min(stop, tape.stop)
+        start, stop = max(start, timeline.start), min(stop, timeline.stop)
         for begin, end in others:
             if begin < stop and end > start:
                 found.append((start, begin))

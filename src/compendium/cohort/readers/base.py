@@ -31,7 +31,7 @@ class Opened:
     notes: list[str] = field(default_factory=list)
     unitless: list[str] = field(default_factory=list)
     """The channels whose numbers are as stored, because the file gives them no unit."""
-    vouched: list[str] = field(default_factory=list)
+    on_scalp: list[str] = field(default_factory=list)
     """The channels that the file itself shows to be on the scalp."""
     states: list[State] = field(default_factory=list)
     """The runs of one value in a marker column, zero included."""

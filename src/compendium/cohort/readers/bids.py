@@ -135,7 +135,7 @@ def _apply_channels(opened: Opened, path: Path) -> None:
             f"{path.name} gives types that are not understood: {listed(sorted(strange))}"
         )
     signal.set_channel_types(types, on_unit_change="ignore")
-    opened.vouched += [name for name, kind in types.items() if kind == "eeg"]
+    opened.on_scalp += [name for name, kind in types.items() if kind == "eeg"]
     bad = [name for name, row in rows.items() if row.get("status", "").lower() == "bad"]
     signal.info["bads"] = list(dict.fromkeys([*signal.info["bads"], *bad]))
 

@@ -16,6 +16,7 @@ from compendium.cohort.base.labels import folded, listed
 from compendium.cohort.readers.base import Opened
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError
+from compendium.methods.core.interface import also_spelt
 
 _TYPES = {"scalp": "eeg", "eye": "eog", "other": "misc", "unknown": "misc", "repeat": "misc"}
 
@@ -66,15 +67,16 @@ def reference_notes(channels: Iterable[tuple[str, str]]) -> list[str]:
     ]
 
 
+@also_spelt(vouched="on_scalp")
 def classify(
-    labels: Sequence[str], reading: Reading, vouched: Collection[str] = ()
+    labels: Sequence[str], reading: Reading, on_scalp: Collection[str] = ()
 ) -> tuple[list[str], list[str], list[str]]:
     """The standard name and the role of each label, and notes on how they were found."""
     names, notes = _names(labels, reading)
     found = roles(names)
     seen: Counter[str] = Counter()
     for index, (label, name) in enumerate(zip(labels, names, strict=True)):
-        if found[index] == "unknown" and label in vouched:
+        if found[index] == "unknown" and label in on_scalp:
             found[index] = "scalp"
         found[index] = _setting(reading.types, label, name) or found[index]
         seen[name] += 1
@@ -96,7 +98,7 @@ def standardize(opened: Opened, reading: Reading) -> None:
     labels = [
         label for label, kind in types.items() if kind == "eeg" or _setting(reading.types, label)
     ]
-    names, found, notes = classify(labels, reading, opened.vouched)
+    names, found, notes = classify(labels, reading, opened.on_scalp)
     renames = {label: canonical(label) for label in types} | dict(zip(labels, names, strict=True))
     taken = set(names)
     for label in (label for label in types if label not in labels):

@@ -45,7 +45,7 @@ def read_fif(path: Path, reading: Reading) -> Opened:
     notes = [truncated("it ends inside a block", reading)] if damaged else []
     if any(not proj["active"] for proj in signal.info["projs"]):
         notes.append("The file holds projectors that have not been applied; they are ignored.")
-    return Opened(signal, notes, vouched=list(points_of(signal.info)))
+    return Opened(signal, notes, on_scalp=list(points_of(signal.info)))
 
 
 def read_egi(path: Path, reading: Reading) -> Opened:

@@ -6,26 +6,6 @@ from typing import Any
 
 from compendium.resources import bundled
 
-OF_MEASURE = {
-    **dict.fromkeys(("msc", "msc_pooled"), "welch1967"),
-    **dict.fromkeys(("peak_frequency", "aperiodic_exponent"), "donoghue2020"),
-    **dict.fromkeys(("wpli", "dwpli"), "vinck2011"),
-    **dict.fromkeys(("rs", "ar_coh"), "sakkalis2009"),
-    "imcoh": "nolte2004",
-    "msc_multitaper": "thomson1982",
-    "psi": "nolte2008",
-    "pac": "tort2010",
-    "plv": "mormann2000",
-    "pli": "stam2007",
-    "ciplv": "bruna2018",
-    "aec_orth": "hipp2012",
-    "sl": "stam2002",
-    "mdl": "rissanen1987",
-    "wtc": "grinsted2004",
-    "pdc": "baccala2007",
-    "trgc": "geweke1982",
-}
-
 
 @cache
 def bibliography() -> Any:

@@ -15,8 +15,8 @@ from compendium.cohort.comparing.contrasts import (
     Contrast,
     as_compared,
 )
-from compendium.cohort.comparing.quantities import label_of, unit_of
 from compendium.cohort.comparing.statistics import CONTRAST, contrast_title
+from compendium.cohort.quantities import label_of, quantity, unit_of
 from compendium.cohort.registry import NO_BAND
 
 if TYPE_CHECKING:
@@ -84,9 +84,8 @@ def asked_for(study: Study, tests: pd.DataFrame) -> pd.DataFrame:
     """Leave out the network features, which every study gets, unless this one asks for them."""
     if "graphs" in study.asked_for():
         return tests
-    networks = tuple(f"{name}_" for name in study.graphs.measures_among(study.measures))
-    own = [*study.measures, *(f"{name}_trials" for name in study.measures)]
-    return tests[tests["measure"].isin(own) | ~tests["measure"].str.startswith(networks)]
+    networks = [name for name in tests["measure"].unique() if quantity(name).family == "network"]
+    return tests[~tests["measure"].isin(networks)]
 
 
 def in_other_samples(cohort: Cohort, finding: Finding) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from compendium.cohort.base.labels import counted, default_band
-from compendium.cohort.comparing.quantities import label_of
 from compendium.cohort.measures.event_maps import events_with_bands
 from compendium.cohort.measures.surrogates import (
     STATIONARITY_CHANNELS,
@@ -17,6 +16,7 @@ from compendium.cohort.measures.surrogates import (
     choose_pairs,
 )
 from compendium.cohort.measures.trials import OVER_TRIALS
+from compendium.cohort.quantities import label_of
 from compendium.wording import joined, span
 
 if TYPE_CHECKING:

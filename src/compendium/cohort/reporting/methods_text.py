@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from compendium import __version__
 from compendium.cohort.base.labels import counted
 from compendium.cohort.preparing.filtering import NOTCH_QUALITY
-from compendium.cohort.reporting.citations import OF_MEASURE, cited
+from compendium.cohort.reporting.citations import cited
 from compendium.cohort.reporting.methods_analyses import (
     event_sentences,
     network_sentences,
@@ -168,8 +168,8 @@ def _measures(cohort: Cohort) -> Iterator[str]:
             numbers["segment"] = 1 / numbers["resolution_hz"]
         values |= {key: span(column) for key, column in numbers.items()}
         text = measure.method_with(chosen)
-        if name in OF_MEASURE and not re.search(r"\b(19|20)\d\d\)", text):
-            text = f"{text.removesuffix('.')} ({cited(OF_MEASURE[name])})."
+        if measure.citation and not re.search(r"\b(19|20)\d\d\)", text):
+            text = f"{text.removesuffix('.')} ({cited(measure.citation)})."
         phrases = {k: x.format(_worded(values[k])) for k, x in _PHRASES.items() if k in values}
         if {"segments", "segment"} <= set(phrases):
             phrases["segments"] += phrases.pop("segment").removeprefix("segments")

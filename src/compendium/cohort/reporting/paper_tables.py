@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from compendium.cohort.comparing.claims import statement
-from compendium.cohort.comparing.quantities import label_of
 from compendium.cohort.comparing.statistics import contrast_title
+from compendium.cohort.quantities import label_of
 from compendium.published import published_table
 
 _ARROWS = {"higher": "↑", "lower": "↓"}

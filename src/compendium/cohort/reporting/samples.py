@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.cohort.comparing.contrasts import CELL, as_compared
-from compendium.cohort.comparing.quantities import label_of, unit_of
+from compendium.cohort.quantities import label_of, unit_of
 from compendium.methods.inference.descriptive import mean_interval
 
 if TYPE_CHECKING:

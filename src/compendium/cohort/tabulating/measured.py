@@ -18,7 +18,7 @@ from compendium.cohort.computing.jobs import Account
 from compendium.cohort.computing.planner import Planner
 from compendium.cohort.computing.runner import Runner, default_jobs
 from compendium.cohort.computing.store import Store
-from compendium.cohort.finding.discover import discover
+from compendium.cohort.discovery.discover import discover
 from compendium.cohort.registry import Measure, all_analyses, all_measures
 from compendium.cohort.settings.regions import Region, regions_of, shared_regions, usual_channels
 from compendium.cohort.settings.study import Study

@@ -11,7 +11,8 @@ from compendium.cohort.base.labels import counted
 from compendium.cohort.base.recording import DROPPED, Recording
 from compendium.cohort.computing.jobs import Account
 from compendium.cohort.measures.artefacts import SUMMARY
-from compendium.cohort.registry import Measure, all_measures
+from compendium.cohort.quantities import quantity
+from compendium.cohort.registry import Measure
 from compendium.cohort.settings.regions import Region
 
 MEASURE_COLUMNS = ["subject", "group", "condition", "measure", "band", "region", "value"]
@@ -102,14 +103,10 @@ def with_sizes(rows: pd.DataFrame, regions: Mapping[str, Region], n_nodes: int) 
     """Add ``rests_on`` to a table of results: what each value averages, such as ``3 pairs``."""
 
     def rests_on(measure: str, region: str) -> str:
-        known = all_measures()
-        if measure in known and region in regions:
-            return counted(*regions[region].size(known[measure].kind))
-        if measure.endswith("_trials") and region in regions:
-            return counted(*regions[region].size("undirected"))
-        if measure == "degree" or measure.startswith(tuple(f"{name}_" for name in known)):
+        found = quantity(measure)
+        if found.family == "network":
             return counted(n_nodes, "channel")
-        return counted(*regions[region].size("channel")) if region in regions else ""
+        return counted(*regions[region].size(found.kind)) if region in regions else ""
 
     sizes = map(rests_on, rows["measure"], rows["region"])
     return rows.assign(rests_on=pd.Series(sizes, rows.index, dtype=str))

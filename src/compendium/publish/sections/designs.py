@@ -10,9 +10,9 @@ import pandas as pd
 
 from compendium.cohort.base.labels import counted
 from compendium.cohort.comparing.contrasts import CELL
-from compendium.cohort.comparing.quantities import label_of, unit_of
 from compendium.cohort.comparing.statistics import CORRECTIONS, contrast_title
 from compendium.cohort.outputs import claims
+from compendium.cohort.quantities import label_of, unit_of
 from compendium.cohort.reporting import designs
 from compendium.cohort.reporting.designs import Row
 from compendium.cohort.reporting.findings import asked_for

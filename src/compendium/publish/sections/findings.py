@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from compendium.cohort.base.labels import counted, listed
-from compendium.cohort.comparing.quantities import label_of, unit_of
 from compendium.cohort.comparing.statistics import FEW
+from compendium.cohort.quantities import label_of, unit_of
 from compendium.cohort.reporting import findings
 from compendium.cohort.reporting.designs import scores
 from compendium.cohort.reporting.event_summary import has_baseline

@@ -1,18 +1,12 @@
 """Chapter 1: coherence and its linear relatives in a cohort."""
 
+from compendium.cohort.quantities import short_labels
 from compendium.cohort.reporting.pair_summaries import median_parameters
 from compendium.figures import cohort_panels, coupling
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.pairwise import Family, show_distance_figure, show_notes
 
-LABELS = {
-    "msc": "Coherence",
-    "msc_pooled": "Pooled coherence",
-    "msc_multitaper": "Multitaper coherence",
-    "imcoh": "Imaginary coherence",
-    "ar_coh": "AR coherence",
-    "mdl": "MDL coupling (nats)",
-}
+LABELS = short_labels("msc", "msc_pooled", "msc_multitaper", "imcoh", "ar_coh", "mdl")
 _WELCH_BASED = ("msc", "msc_pooled", "msc_multitaper")
 _PARAMETERS = {
     "segments": "Segments K",

@@ -1,20 +1,13 @@
 """Chapter 3: the measures of phase and of envelopes in a cohort."""
 
+from compendium.cohort.quantities import short_labels
 from compendium.cohort.reporting import pair_summaries
 from compendium.figures.coupling import pair_panels
 from compendium.figures.theme import plain
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.pairwise import Family, show_distance_figure, show_notes
 
-LABELS = {
-    "plv": "PLV",
-    "pli": "PLI",
-    "wpli": "wPLI",
-    "dwpli": "Debiased wPLI",
-    "ciplv": "ciPLV",
-    "aec": "Envelope correlation",
-    "aec_orth": "Orthogonalized envelopes",
-}
+LABELS = short_labels("plv", "pli", "wpli", "dwpli", "ciplv", "aec", "aec_orth")
 _PARAMETERS = {
     "trim_s": "Left out at each end (s)",
     "duration_s": "Used of each window (s)",

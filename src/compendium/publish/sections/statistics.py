@@ -10,8 +10,8 @@ import pandas as pd
 from compendium.cohort.base.labels import counted, default_band
 from compendium.cohort.comparing.claims import NOT_TESTABLE, verdicts
 from compendium.cohort.comparing.omnibus import omnibus
-from compendium.cohort.comparing.quantities import label_of, unit_of
 from compendium.cohort.comparing.statistics import CONTRAST, contrast_title, untested
+from compendium.cohort.quantities import label_of, unit_of
 from compendium.cohort.reporting import paper_tables, statistics_summary
 from compendium.cohort.reporting.findings import asked_for
 from compendium.cohort.tabulating.blocks import ALONE, in_blocks

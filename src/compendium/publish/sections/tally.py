@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from compendium.cohort.comparing.cautions import caution_sentence
-from compendium.cohort.comparing.quantities import label_of
 from compendium.cohort.comparing.statistics import contrast_title
+from compendium.cohort.quantities import label_of
 from compendium.cohort.tabulating.blocks import in_blocks
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from compendium.cohort.base.labels import counted
 from compendium.cohort.comparing.cautions import caution_sentence
-from compendium.cohort.comparing.quantities import label_of
+from compendium.cohort.quantities import label_of
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.registry import all_measures
 from compendium.publish.sections.tracing import CHANCE, PLANTED, REASONS, covers, is_seen, traced

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from compendium.cohort.quantities import quantity
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.registry import all_measures
 from compendium.simulate.demo import Traceable
@@ -40,7 +41,6 @@ REASONS = {
 """What a finding can be put down to, the most direct first, and what each reason means."""
 
 ON, BESIDE, FAR = range(3)
-_MODELS = ("ar_coh", "pdc", "mdl", "trgc")
 _LEAST_GAIN = 0.1
 
 
@@ -74,9 +74,7 @@ def traced(found: pd.DataFrame, effects: Mapping[str, Traceable], cohort: Cohort
 
 def _is_coupling(measure: str) -> bool:
     """True for a measure of pairs within one band, and for a summary of its network."""
-    known = all_measures()
-    names = [name for name in known if f"{measure}_".startswith(f"{name}_")]
-    return any(known[name].kind not in ("channel", "cross-frequency") for name in names)
+    return quantity(measure).kind not in ("channel", "cross-frequency")
 
 
 def _agrees(row: Any, effect: Traceable) -> bool:
@@ -96,7 +94,8 @@ def _reason(row: Any, effect: Traceable, band: int, place: int) -> str:
             return LEAKAGE
         if place == BESIDE and band != FAR:
             return CONDUCTION
-        if place == ON and row.measure in _MODELS and effect.kind == "coupling":
+        spec = all_measures().get(row.measure)
+        if place == ON and spec and spec.broadband and effect.kind == "coupling":
             return MODEL
     if FAR in (band, place):
         return CHANCE

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from compendium.cohort.preparing.tape import Samples
+from compendium.cohort.preparing.timeline import Samples
 from compendium.methods.core.electrodes import site
 from compendium.methods.core.inputs import Array
 

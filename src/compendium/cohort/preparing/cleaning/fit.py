@@ -21,7 +21,7 @@ from compendium.cohort.preparing.filtering import Conditioner
 from compendium.cohort.preparing.mains import find_mains, harmonics
 from compendium.cohort.preparing.montage import Montage, of_type, unchanged
 from compendium.cohort.preparing.screening import Faults
-from compendium.cohort.preparing.tape import BLOCK, Samples, Spans, Tape
+from compendium.cohort.preparing.timeline import BLOCK, Samples, Spans, Timeline
 from compendium.cohort.settings.cleaning import DRIFT
 from compendium.cohort.settings.preparation import Filter
 from compendium.cohort.settings.study import Study
@@ -46,11 +46,13 @@ _SHOWN_PIECES, _SHOWN_SECONDS, _SHOWN_CHANNELS = 30, 8.0, 12
 class Fitter:
     """Takes the steps in order, each on what the earlier ones have left."""
 
-    def __init__(self, tape: Tape, faults: Faults, study: Study) -> None:
+    def __init__(self, timeline: Timeline, faults: Faults, study: Study) -> None:
         assert study.clean
-        self.tape, self.faults, self.study, self.steps = tape, faults, study, study.clean
-        self.rate = float(min(_RATE, int(tape.sfreq)))
-        self.eyes = [e for e in of_type(tape.signal, "eog") if e not in tape.signal.info["bads"]]
+        self.timeline, self.faults, self.study, self.steps = timeline, faults, study, study.clean
+        self.rate = float(min(_RATE, int(timeline.sfreq)))
+        self.eyes = [
+            e for e in of_type(timeline.signal, "eog") if e not in timeline.signal.info["bads"]
+        ]
         self.lines: list[float] = []
         self.notes: list[str] = []
 
@@ -59,19 +61,21 @@ class Fitter:
 
         The ``others``, such as the ears, are corrected but never judged.
         """
-        if self.tape.sfreq < 50:
-            raise InputError(f"at {self.tape.sfreq:g} Hz it is too slow to clean: set clean: none")
+        if self.timeline.sfreq < 50:
+            raise InputError(
+                f"at {self.timeline.sfreq:g} Hz it is too slow to clean: set clean: none"
+            )
         good = [name for name in scalp if name not in bad]
         self._check_share(scalp, bad)
         mains = self._mains(good)
-        self.lines = harmonics(mains, self.tape.sfreq)
+        self.lines = harmonics(mains, self.timeline.sfreq)
         sample = self._sample(good + others)
         if self.steps.channels == "auto":
             bad = bad | find_bad(sample[:, : len(good)], self.rate, good)
             self._check_share(scalp, bad)
             sample = np.delete(sample, [i for i, name in enumerate(good) if name in bad], axis=1)
             good = [name for name in good if name not in bad]
-        places = head.places_of(self.tape.signal, scalp)
+        places = head.places_of(self.timeline.signal, scalp)
         fit = self._channels(scalp, bad, good + others, places)
         if self.steps.components != "off":
             fit = fit.merge(
@@ -100,19 +104,19 @@ class Fitter:
 
     def _pieces(self, names: list[str], most: int, seconds: float = PIECE) -> Spans:
         """Evenly spread stretches in which none of these channels has a fault."""
-        tape = self.tape
-        step = tape.epoch or tape.stop - tape.start
-        length = min(round(seconds * tape.sfreq), step)
+        timeline = self.timeline
+        step = timeline.epoch or timeline.stop - timeline.start
+        length = min(round(seconds * timeline.sfreq), step)
         within = np.arange(0, step - length + 1, length)
-        starts = np.add.outer(np.arange(tape.start, tape.stop, step), within).ravel()
-        spans = Spans(starts, length, int(length * self.rate / tape.sfreq + 1e-6))
+        starts = np.add.outer(np.arange(timeline.start, timeline.stop, step), within).ravel()
+        spans = Spans(starts, length, int(length * self.rate / timeline.sfreq + 1e-6))
         starts = starts[self.faults.reasons(spans, names) == ""]
         if not len(starts) and seconds > PIECE:
             return self._pieces(names, most)
         if not len(starts):
             raise InputError(
-                f"it cannot be cleaned: it has no {length / tape.sfreq:.3g} s that are not marked "
-                "as bad and in which no channel is missing, flat or clipped"
+                f"it cannot be cleaned: it has no {length / timeline.sfreq:.3g} s that are not "
+                "marked as bad and in which no channel is missing, flat or clipped"
             )
         chosen = np.linspace(0, len(starts) - 1, min(most, len(starts))).round().astype(int)
         return replace(spans, starts=starts[chosen])
@@ -120,7 +124,7 @@ class Fitter:
     def _cut(
         self, spans: Spans, montage: Montage, study: Study, lines: list[float], eyes: list[str]
     ) -> Array:
-        conditioner = Conditioner(self.tape, study, lines, self.rate)
+        conditioner = Conditioner(self.timeline, study, lines, self.rate)
         around = self.faults.surroundings(spans, montage.inputs)
         return np.array([piece.copy() for piece in conditioner.cut(spans, around, montage, eyes)])
 
@@ -131,17 +135,17 @@ class Fitter:
         if self.steps.mains == "off":
             return []
         if self.steps.mains != "auto":
-            if harmonics([self.steps.mains], self.tape.sfreq):
+            if harmonics([self.steps.mains], self.timeline.sfreq):
                 return [self.steps.mains]
             self.notes.append("clean.mains is not below its Nyquist frequency and was not applied")
             return []
         spans = self._pieces(good, 60)
-        pieces = [self.tape.read(good, start, start + spans.length) for start in spans.starts]
-        return find_mains(pieces, self.tape.sfreq)
+        pieces = [self.timeline.read(good, start, start + spans.length) for start in spans.starts]
+        return find_mains(pieces, self.timeline.sfreq)
 
     def _sample(self, names: list[str], low: float = 1.0) -> Array:
         """``(pieces, channels, samples)`` from ``low`` to 100 Hz, with the eye channels last."""
-        seconds = min(PIECE, (self.tape.epoch or np.inf) / self.tape.sfreq)
+        seconds = min(PIECE, (self.timeline.epoch or np.inf) / self.timeline.sfreq)
         spans = self._pieces(names, round(SAMPLE / seconds))
         band = self._only(Filter(low=low, high=100))
         return self._cut(spans, unchanged(names), band, self.lines, self.eyes)
@@ -195,7 +199,7 @@ class Fitter:
         self.notes.append(f"{NO_ICA} {why}; {blinks.REJECTED_INSTEAD}muscle is left in")
         rows = [(good + others + self.eyes).index(name) for name in watched]
         edges = self._blinks(watched, blinks.limits(sample[:, rows], self.rate))
-        return xr.Dataset({"blinks": (("blink", "edge"), edges / self.tape.sfreq)})
+        return xr.Dataset({"blinks": (("blink", "edge"), edges / self.timeline.sfreq)})
 
     def _with_backgrounds(self, found: xr.Dataset) -> xr.Dataset:
         """The backgrounds must hold the slow waves that ICA was spared, but the study is not."""
@@ -207,25 +211,29 @@ class Fitter:
         )
 
     def _blinks(self, watched: list[str], limits: Array) -> Samples:
-        tape, found = self.tape, []
-        step = tape.epoch or BLOCK // len(watched)
-        for start in range(tape.start, tape.stop, step):
-            x = tape.read(watched, start, min(start + step, tape.stop))
+        timeline, found = self.timeline, []
+        step = timeline.epoch or BLOCK // len(watched)
+        for start in range(timeline.start, timeline.stop, step):
+            x = timeline.read(watched, start, min(start + step, timeline.stop))
             held = pd.DataFrame(np.where(np.isfinite(x), x, np.nan).T).ffill().bfill()
             x = held.fillna(0).to_numpy().T
-            found.append(start + blinks.find_blinks(x, limits, tape.sfreq))
+            found.append(start + blinks.find_blinks(x, limits, timeline.sfreq))
         return np.vstack(found)
 
     def _recorded(self, names: list[str], start: int, spans: Spans) -> Array:
         """One span as it was recorded. A missing sample is drawn as zero."""
-        x = np.nan_to_num(self.tape.read(names, start, start + spans.length), posinf=0, neginf=0)
-        return Conditioner(self.tape, self._only(Filter()), rate=self.rate).resampled(x, 0, spans)
+        x = np.nan_to_num(
+            self.timeline.read(names, start, start + spans.length), posinf=0, neginf=0
+        )
+        return Conditioner(self.timeline, self._only(Filter()), rate=self.rate).resampled(
+            x, 0, spans
+        )
 
     def _before_and_after(self, fit: xr.Dataset, good: list[str]) -> xr.Dataset:
         """A mean spectrum, and some channels over the stretch that cleaning changed most."""
         names = front_to_back(good + interpolated(fit))
         spans = self._pieces(fit["input"].values.tolist(), _SHOWN_PIECES, _SHOWN_SECONDS)
-        cleaned = repaired(unchanged(names), fit, self.tape.sfreq)
+        cleaned = repaired(unchanged(names), fit, self.timeline.sfreq)
         drift = self._only(Filter(low=fit.attrs["drift"] or self.study.filter.low))
         both = np.array(
             [
@@ -247,7 +255,8 @@ class Fitter:
             coords={
                 "stage": ["before", "after"],
                 "shown": [names[index] for index in shown],
-                "time": spans.starts[worst] / self.tape.sfreq + np.arange(spans.n_out) / self.rate,
+                "time": spans.starts[worst] / self.timeline.sfreq
+                + np.arange(spans.n_out) / self.rate,
                 "freq": np.fft.rfftfreq(n, 1 / self.rate),
             },
         )

@@ -210,7 +210,7 @@ def read_brainvision(path: Path, reading: Reading) -> Opened:
         other = 1e-6 if written in ("µS", "uS") else 1.0  # skin conductance, in siemens
         rescale(raw, {name: float(step or 1) * (VOLTS[unit] if unit else other)})
     points = _points(sections, raw.ch_names)
-    opened = Opened(raw, vouched=list(points), points=points, unit=commonest(units))
+    opened = Opened(raw, on_scalp=list(points), points=points, unit=commonest(units))
     markers = _markers(files["MarkerFile"]) if "MarkerFile" in files else []
     if "MarkerFile" not in files or not files["MarkerFile"].stat().st_size:
         opened.notes.append("There is no marker file, or an empty one, so there are no events.")

@@ -145,7 +145,7 @@ def read_eeglab(path: Path, reading: Reading) -> Opened:
         events = events_of(eeg.get("event"), raw.info["sfreq"], field or "type")
         annotate(raw, [event for event in events if event[0] < raw.duration])
         opened = Opened(raw)
-    opened.has_events, opened.vouched = bool(field), list(points_of(opened.signal.info))
+    opened.has_events, opened.on_scalp = bool(field), list(points_of(opened.signal.info))
     if reading.unit:  # a set states no unit: microvolts are only the custom
         opened.unitless = list(opened.signal.ch_names)
         rescale(opened.signal, dict.fromkeys(opened.unitless, 1e6))

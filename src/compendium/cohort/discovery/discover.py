@@ -10,9 +10,9 @@ from compendium.cohort.base.files import CACHE
 from compendium.cohort.base.labels import Matcher, folded, listed, natural, plain
 from compendium.cohort.base.patterns import locate
 from compendium.cohort.base.recording import Inventory, Recording
-from compendium.cohort.finding import parts
-from compendium.cohort.finding.listing import Entry, Listing, list_runs
-from compendium.cohort.finding.participants import read_roster
+from compendium.cohort.discovery import parts
+from compendium.cohort.discovery.listing import Entry, Listing, list_runs
+from compendium.cohort.discovery.participants import read_roster
 from compendium.cohort.readers.sources import copies, samples_file
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
@@ -245,7 +245,7 @@ def survey(study: Study) -> tuple[Inventory, list[str]]:
     """What a study finds, and the problems that would stop it from running."""
     inventory, problems = _survey_parts(study)
     if (study.covariates or study.correlate) and not problems:
-        from compendium.cohort.finding.variables import read_variables
+        from compendium.cohort.discovery.variables import read_variables
 
         variables = read_variables(study, inventory)
         return replace(inventory, notes=(*inventory.notes, *variables.notes)), variables.problems
@@ -268,7 +268,7 @@ def _survey_files(study: Study) -> tuple[Inventory, list[str]]:
         return simulated.inventory(study), []
     if not study.dataset:
         return _arranged(list_runs(study), study)
-    from compendium.cohort.finding import datasets
+    from compendium.cohort.discovery import datasets
 
     local = study.at(datasets.folder(study))
     listing = list_runs(local)

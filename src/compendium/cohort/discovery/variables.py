@@ -15,9 +15,9 @@ from compendium.cohort.base.labels import Matcher, folded, listed
 from compendium.cohort.base.patterns import locate
 from compendium.cohort.base.recording import Inventory
 from compendium.cohort.base.sheets import heading, read_sheet
-from compendium.cohort.finding import datasets
-from compendium.cohort.finding.listing import list_runs
-from compendium.cohort.finding.participants import SUBJECT_HEADINGS, named_cells, subject_column
+from compendium.cohort.discovery import datasets
+from compendium.cohort.discovery.listing import list_runs
+from compendium.cohort.discovery.participants import SUBJECT_HEADINGS, named_cells, subject_column
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 from compendium.methods.inference.least_squares import GroupModel, basis_of, remainder

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from compendium.cohort.finding import datasets
+from compendium.cohort.discovery import datasets
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
 
@@ -16,7 +16,7 @@ _VISUAL = "EEGLAB's sample recording; Delorme and Makeig 2004"
 
 
 @dataclass(frozen=True)
-class Sample:
+class PublicRecording:
     """One recording of a public dataset."""
 
     dataset: str
@@ -26,14 +26,14 @@ class Sample:
 
 
 SAMPLES = {
-    "eyes open": Sample("eegmmidb", ("S001R01.edf",), _MOTOR),
-    "eyes closed": Sample("eegmmidb", ("S001R02.edf",), _MOTOR),
-    "fists 1": Sample("eegmmidb", ("S001R03.edf",), _MOTOR),
-    "fists 2": Sample("eegmmidb", ("S001R07.edf",), _MOTOR),
-    "fists 3": Sample("eegmmidb", ("S001R11.edf",), _MOTOR),
-    "rest": Sample("eegmat", ("Subject01_1.edf",), _ARITHMETIC),
-    "arithmetic": Sample("eegmat", ("Subject01_2.edf",), _ARITHMETIC),
-    "visual task": Sample("eeglab", ("eeglab_data.set", "eeglab_data.fdt"), _VISUAL),
+    "eyes open": PublicRecording("eegmmidb", ("S001R01.edf",), _MOTOR),
+    "eyes closed": PublicRecording("eegmmidb", ("S001R02.edf",), _MOTOR),
+    "fists 1": PublicRecording("eegmmidb", ("S001R03.edf",), _MOTOR),
+    "fists 2": PublicRecording("eegmmidb", ("S001R07.edf",), _MOTOR),
+    "fists 3": PublicRecording("eegmmidb", ("S001R11.edf",), _MOTOR),
+    "rest": PublicRecording("eegmat", ("Subject01_1.edf",), _ARITHMETIC),
+    "arithmetic": PublicRecording("eegmat", ("Subject01_2.edf",), _ARITHMETIC),
+    "visual task": PublicRecording("eeglab", ("eeglab_data.set", "eeglab_data.fdt"), _VISUAL),
 }
 
 

@@ -10,7 +10,7 @@ from compendium.cohort.base.encodings import decode, read_bytes
 from compendium.cohort.base.labels import counted, listed, plain
 from compendium.cohort.base.recording import Source
 from compendium.cohort.base.sheets import SHEET_SUFFIXES, heading, read_sheet
-from compendium.cohort.finding.participants import SUBJECT_HEADINGS
+from compendium.cohort.discovery.participants import SUBJECT_HEADINGS
 from compendium.cohort.readers import bids, uci
 from compendium.cohort.readers.sources import FOLDERS, file_source, is_trial, shown, stem, suffix
 from compendium.cohort.settings.study import Study

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from compendium.cohort.base.labels import Matcher, counted, folded, listed, plain
-from compendium.cohort.base.sheets import Sheet, heading, read_sheet
+from compendium.cohort.base.sheets import Spreadsheet, heading, read_sheet
 from compendium.errors import InputError, unknown
 
 SUBJECT_HEADINGS = (
@@ -27,7 +27,7 @@ class Roster:
     problems: list[str] = field(default_factory=list)
 
 
-def subject_column(sheet: Sheet, subjects: Sequence[str]) -> int:
+def subject_column(sheet: Spreadsheet, subjects: Sequence[str]) -> int:
     """The column that names the subjects: by its heading, or else by what it holds."""
     rows = {}
     for index in sheet.find(SUBJECT_HEADINGS) or range(len(sheet.header)):
@@ -54,7 +54,7 @@ def subject_column(sheet: Sheet, subjects: Sequence[str]) -> int:
     return best
 
 
-def named_cells(sheet: Sheet, column: str, setting: str) -> list[str]:
+def named_cells(sheet: Spreadsheet, column: str, setting: str) -> list[str]:
     """The cells of the column that a setting names, empty where they mark a missing value."""
     places = sheet.find([heading(column)])
     if not places:

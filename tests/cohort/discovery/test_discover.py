@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compendium.cohort.finding.discover import discover
+from compendium.cohort.discovery.discover import discover
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 

@@ -12,7 +12,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from compendium.cohort.finding import datasets
+from compendium.cohort.discovery import datasets
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 
@@ -231,7 +231,7 @@ def test_fetch_downloads_the_lessons_recordings_once(server, real_data):
     from typer.testing import CliRunner
 
     from compendium.cli import app
-    from compendium.cohort.finding.samples import SAMPLES, sample_path
+    from compendium.cohort.discovery.samples import SAMPLES, sample_path
 
     files = {x: real_data / each.dataset / x for each in SAMPLES.values() for x in each.files}
     server.files = {name: path.read_bytes() for name, path in files.items()}

@@ -34,7 +34,7 @@ def _unbroken(raw: Any) -> float | None:
 
 
 @dataclass(frozen=True)
-class Glance:
+class HeaderSummary:
     """What the header of one run shows."""
 
     sfreq: float
@@ -49,7 +49,7 @@ class Glance:
     """If the run has gaps, the usual seconds from one to the next."""
 
     @classmethod
-    def of(cls, signal: Any, marked: tuple[State, ...] = ()) -> "Glance":
+    def of(cls, signal: Any, marked: tuple[State, ...] = ()) -> "HeaderSummary":
         """Describe a ``Raw`` or ``Epochs``, with the states that a marker column has ``marked``."""
         sfreq = float(signal.info["sfreq"])
         scalp, events = of_type(signal, "eeg"), event_names(signal)
@@ -61,7 +61,7 @@ class Glance:
             states.setdefault(name, []).append((stop - start) / sfreq)
         return cls(sfreq, signal.n_times / sfreq, None, scalp, events, states, _unbroken(signal))
 
-    def by_trial_type(self) -> "Glance":
+    def by_trial_type(self) -> "HeaderSummary":
         """Drop the codes from the events of BIDS, such as ``left/2``: they can differ by file."""
         events: Counter[str] = Counter()
         states: dict[str, list[float]] = {}
@@ -74,7 +74,7 @@ class Glance:
 
 
 @dataclass(frozen=True)
-class Texture:
+class SignalSummary:
     """What the middle of a continuous run holds."""
 
     artefacts: frozenset[str] = frozenset()
@@ -85,7 +85,7 @@ class Texture:
     """The alpha rhythm at its largest, from peak to peak in µV. A brief artefact does not count."""
 
 
-def texture_of(raw: Any) -> Texture:
+def summarize_signal(raw: Any) -> SignalSummary:
     """Look at the samples of a continuous run."""
     from scipy.signal import detrend
 
@@ -95,7 +95,7 @@ def texture_of(raw: Any) -> Texture:
     live = np.isfinite(x).all(axis=1) & (np.ptp(x, axis=1) > 0)
     x, names = x[live], [name for name, alive in zip(names, live, strict=True) if alive]
     if not names or sfreq < 32 or x.shape[1] < length:
-        return Texture()
+        return SignalSummary()
     pieces = np.stack([x[:, at : at + length] for at in range(0, x.shape[1] - length + 1, length)])
     signs = {
         "mains": bool(find_mains(list(pieces), sfreq)),
@@ -108,7 +108,7 @@ def texture_of(raw: Any) -> Texture:
         n_blinks = len(blinks.find_blinks(x[front], limits, sfreq))
     signs["blinks"] = n_blinks >= _FEWEST_BLINKS
     alpha = np.ptp(butterworth(pieces, sfreq, DEFAULT_BANDS["alpha"]), axis=2)
-    return Texture(
+    return SignalSummary(
         frozenset(sign for sign, present in signs.items() if present),
         n_blinks * 60 * sfreq / x.shape[1],
         float(np.quantile(alpha, 0.75, axis=0).max()),

@@ -1,6 +1,6 @@
 import pytest
 
-from compendium.cohort.finding.samples import SAMPLES, open_sample, sample_path
+from compendium.cohort.discovery.samples import SAMPLES, open_sample, sample_path
 
 
 @pytest.mark.slow

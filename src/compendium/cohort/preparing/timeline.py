@@ -1,8 +1,8 @@
 """One run as a line of samples, from which windows and trials are cut.
 
-A *run* is one of a recording's sources. Its *tape* numbers its samples along one line, whether the
-file is continuous or holds epochs. A *splice* is a point on the tape where time jumps, as between
-two epochs. *Spans* are the places on a tape of its windows, or of its trials.
+A *run* is one of a recording's sources. Its *timeline* numbers its samples in order, whether the
+file is continuous or holds epochs. A *splice* is a point where time jumps, as between two epochs.
+*Spans* are the places on a timeline of its windows, or of its trials.
 """
 
 from dataclasses import dataclass, field
@@ -31,10 +31,10 @@ _LONGEST = 1e9
 
 @dataclass(frozen=True)
 class Spans:
-    """Equally long stretches of a tape."""
+    """Equally long stretches of a timeline."""
 
     starts: Samples
-    """The first sample of each, on the tape."""
+    """The first sample of each, on the timeline."""
     length: int
     """In the file's samples."""
     n_out: int
@@ -45,7 +45,7 @@ class Spans:
     """For trials, the event of each."""
 
 
-class Tape:
+class Timeline:
     """The analysed part of a continuous file, or a file's epochs end to end with splices between.
 
     Nothing is cut or filtered across a splice, so epochs are never joined.
@@ -165,3 +165,6 @@ def _check_times(study: Study) -> None:
     for name, seconds in times.items():
         if abs(seconds or 0) > _LONGEST:
             raise InputError(f"{name}: {seconds:g} s is longer than any recording: give seconds")
+
+
+Tape = Timeline  # its released name

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from compendium.cohort.finding.discover import survey
-from compendium.cohort.finding.variables import read_variables
+from compendium.cohort.discovery.discover import survey
+from compendium.cohort.discovery.variables import read_variables
 from compendium.cohort.settings.study import Study
 
 AGES = ["21,5", "", "30", "44.25", "n/a", "25", "38", "27", "52", "33"]
