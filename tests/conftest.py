@@ -24,6 +24,11 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Taken out of the environment, so that a test has the recordings only if it asks for them.
+PRODUCT_DATA = os.environ.pop("COMPENDIUM_DATA", "").strip()
+NAMED_DATA = os.environ.get("COMPENDIUM_TEST_DATA") or PRODUCT_DATA
+os.environ["COMPENDIUM_TEST_DATA"] = NAMED_DATA  # for the workers of pytest-xdist
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
@@ -35,9 +40,9 @@ def _own_cache(tmp_path_factory):
 def real_data(missing):
     """The folder of public recordings. Where it is required, its absence is a failure."""
     default = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("COMPENDIUM_TEST_DATA", default)).resolve()
+    folder = Path(NAMED_DATA or default).expanduser().resolve()
     if not folder.is_dir():
-        missing(f"no public recordings in {folder}: set COMPENDIUM_TEST_DATA")
+        missing(f"no public recordings in {folder}: set COMPENDIUM_DATA")
     return folder
 
 

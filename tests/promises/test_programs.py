@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -38,9 +39,10 @@ def lost_arguments(old, function):
     return lost
 
 
-def test_every_function_class_and_argument_is_where_it_was(released):
+def test_every_function_class_and_argument_is_where_it_was(unpack):
+    """The first release did not say which of its names are public, so all of them are."""
     lost, count = [], 0
-    for module, body in definitions(released):
+    for module, body in definitions(unpack("df54e88")):
         owners = [(module, body)]
         for owner, nodes in owners:
             for node in nodes:
@@ -73,18 +75,91 @@ def test_settings_are_still_guessed_from_bare_signals():
     assert (guess.settings["clean"], guess.settings["window"]) == ("auto", 4)
 
 
-def test_every_name_that_the_notebooks_import_is_found(released):
-    imports = {
-        ast.unparse(node)
-        for path in (released / "notebooks").glob("*.ipynb")
-        for cell in json.loads(path.read_bytes())["cells"]
-        if cell["cell_type"] == "code"
-        for node in ast.walk(ast.parse("".join(cell["source"])))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("compendium")
-    }
-    assert len(imports) > 60
-    for statement in imports:
-        exec(statement, {})
+def interface(source, *paths):
+    """What ``interface.py`` says of the package in a folder."""
+    command = [sys.executable, Path(__file__).with_name("interface.py"), *paths]
+    environment = os.environ | {"PYTHONPATH": str(source)}
+    result = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr[-2000:]
+    return json.loads(result.stdout)
+
+
+def test_the_interface_of_the_api_pages_is_kept(unpack):
+    old = interface(unpack("0b51ba1") / "src")
+    new = interface(Path(compendium.__file__).parents[1], *old)
+    assert len(old) > 140
+    assert {"planner", "statistics", "measure"} <= old["compendium.Cohort"].keys()
+    lost = []
+    for path, members in old.items():
+        for member, before in members.items():
+            now = new[path].get(member)
+            if now is None:
+                lost.append(f"{path}.{member}")
+            elif now["positional"][: len(before["positional"])] != before["positional"]:
+                lost.append(f"{path}.{member}: the order {before['positional']}")
+            elif not set(before["keywords"]) <= set(now["keywords"]):
+                lost.append(f"{path}.{member}: one of {before['keywords']}")
+            elif not set(now["required"]) <= set(before["required"]):
+                lost.append(f"{path}.{member}: now requires {now['required']}")
+    assert lost == []
+
+
+def syntax_of(notebook):
+    """Every node of the syntax of a notebook's code."""
+    cells = json.loads(notebook.read_bytes())["cells"]
+    sources = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    return [node for source in sources for node in ast.walk(ast.parse(source))]
+
+
+def imported_names(nodes):
+    """Execute a notebook's imports from the package, and return what they define."""
+    names = {}
+    for node in nodes:
+        if isinstance(node, ast.Import | ast.ImportFrom) and "compendium" in ast.unparse(node):
+            exec(ast.unparse(node), names)
+    return names
+
+
+def resolved(node, names):
+    """What a name such as ``events.show_trials`` stands for, if it is from the package."""
+    if isinstance(node, ast.Name):
+        return names.get(node.id)
+    if isinstance(node, ast.Attribute):
+        owner = resolved(node.value, names)
+        if inspect.ismodule(owner) or inspect.isclass(owner):
+            return getattr(owner, node.attr)
+    return None
+
+
+def check_arguments(call, function):
+    """Raise a ``TypeError`` unless the function takes the arguments of the call."""
+    if function is compendium.InputError:  # a built-in signature, which cannot be inspected
+        return
+    aliases = getattr(function, "aliases", {})
+    positional = [each for each in call.args if not isinstance(each, ast.Starred)]
+    keywords = {aliases.get(each.arg, each.arg): each for each in call.keywords if each.arg}
+    all_known = len(positional) + len(keywords) == len(call.args) + len(call.keywords)
+    signature = inspect.signature(function)
+    bind = signature.bind if all_known else signature.bind_partial
+    bind(*positional, **keywords)
+
+
+def test_every_name_that_the_notebooks_import_or_call_is_found(released):
+    lost = []
+    found = set()
+    for notebook in sorted((released / "notebooks").rglob("*.ipynb")):
+        nodes = syntax_of(notebook)
+        names = imported_names(nodes)
+        for node in nodes:
+            try:
+                if resolved(node, names) is not None:
+                    found.add(ast.unparse(node))
+                if isinstance(node, ast.Call) and (function := resolved(node.func, names)):
+                    check_arguments(node, function)
+            except (AttributeError, TypeError) as error:
+                lost.append(f"{notebook.stem}: {ast.unparse(node)[:60]}: {error}")
+    assert len(found) > 120
+    assert lost == []
 
 
 def test_an_old_path_is_the_module_at_the_new_one():
