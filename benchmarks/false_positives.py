@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from compendium.methods.inference.least_squares import GroupModel, adjusted_test, correlation_test
-from compendium.methods.inference.maximum import Sample, step_down
+from compendium.methods.inference.maximum import ContrastData, step_down
 from compendium.methods.inference.two_sample import adjust
 from compendium.simulate.surrogate_trials import linear_pair, rejection_rate
 
@@ -44,10 +44,10 @@ def whole_study(n_a, n_b, sd_a=1, skewed=False, by_age=False, rank=False, effect
         age = rng.normal(1.5 * in_b)[:, None] if by_age else None
         rest, task = ((own + noise(rng, n, skewed)) * spread + (age if by_age else 0) for _ in "ab")
         task[in_b, :10] += effect
-        samples = [Sample(values, range(n), "groups", in_b, age) for values in (rest, task)]
+        samples = [ContrastData(values, range(n), "groups", in_b, age) for values in (rest, task)]
         p = [between(values, in_b, age, rank) for values in (rest, task)]
         for group in (~in_b, in_b):
-            samples.append(Sample((task - rest)[group], np.flatnonzero(group)))
+            samples.append(ContrastData((task - rest)[group], np.flatnonzero(group)))
             p.append((stats.wilcoxon if rank else stats.ttest_rel)(task[group], rest[group]).pvalue)
         p = np.concatenate(p)
         corrected = step_down(samples, p, rank=rank, n_resamples=99, seed=seed)

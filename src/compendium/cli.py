@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import atexit
 import errno
-import gc
 import json
 import os
 import sys
@@ -244,8 +242,6 @@ def _without_traceback() -> Iterator[None]:
 
 def main() -> None:
     """Run the command line."""
-    gc.set_threshold(50_000)  # the default, 700, spends 5% of a run looking for garbage
-    atexit.register(gc.freeze)  # and the search on leaving takes a second
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

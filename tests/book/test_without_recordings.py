@@ -11,6 +11,7 @@ from compendium import Cohort
 from compendium.publish import guide, pdfs, site, staging
 from compendium.publish.execute import Executor, warnings_in
 from compendium.publish.notebooks import chapters, read_notebook, tags
+from compendium.publish.summary import Summary
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("without recordings")]
 
@@ -33,7 +34,9 @@ def built(tmp_path_factory):
         assert dict(executor.run(lessons, 1)) == dict.fromkeys(lessons, "")
         executed = {name: read_notebook(executor.path(name)) for name in lessons}
         pictures = guide.guide_pictures(out, "state")
-    files = staging.sources(Cohort("demo", out), executed, False, "# Findings\n", pictures)
+    files = staging.sources(
+        Cohort("demo", out), executed, False, Summary("# Findings\n", []), pictures
+    )
     files |= {name: b"# Left out\n" for name in files if name.startswith("manual/api")}
     site.publish(out, files)
     return out, executed

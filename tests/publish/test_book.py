@@ -8,6 +8,7 @@ from compendium.cli import app
 from compendium.publish import book, site, staging
 from compendium.publish.notebooks import read_notebook
 from compendium.publish.pages import page
+from compendium.publish.summary import Summary
 
 LABEL = "<b>$x_1$ *{ref}`y`*"
 
@@ -30,7 +31,7 @@ def small_chapter(last):
 @pytest.fixture
 def build(monkeypatch, noise, write_fif, write_study, tmp_path):
     write_fif("a", noise())
-    monkeypatch.setattr(staging, "summary_page", lambda cohort: "# Summary\n")
+    monkeypatch.setattr(staging, "write_summary", lambda cohort: Summary("# Summary\n", []))
 
     def run(last="chapter.say(chapter.study.name)"):
         monkeypatch.setattr(book, "chapters", lambda report: small_chapter(last))
@@ -82,7 +83,9 @@ def test_a_wrong_solution_fails_the_build(build):
 
 @pytest.mark.slow
 def test_a_warning_fails_the_book(build, monkeypatch, tmp_path):
-    monkeypatch.setattr(staging, "summary_page", lambda cohort: "# Summary\n[x](nowhere.md)\n")
+    monkeypatch.setattr(
+        staging, "write_summary", lambda cohort: Summary("# Summary\n[x](nowhere.md)\n", [])
+    )
     result = build()
     assert result.exit_code == 1
     assert "nowhere.md" in result.stderr
@@ -113,7 +116,7 @@ def test_a_second_study_reuses_the_lesson_and_its_figures(
     notebook.cells.insert(3, nbformat.v4.new_code_cell(lesson, metadata={"tags": ["lesson"]}))
     monkeypatch.setattr(book, "chapters", lambda report: {"00_cohort": notebook})
     monkeypatch.setattr(site, "publish", lambda out, files, linked: out)
-    monkeypatch.setattr(staging, "summary_page", lambda cohort: "# Summary\n")
+    monkeypatch.setattr(staging, "write_summary", lambda cohort: Summary("# Summary\n", []))
     monkeypatch.setattr(staging, "sources", lambda *arguments: {})
     for name in ("first", "second"):
         out = tmp_path / name

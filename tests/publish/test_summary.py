@@ -7,8 +7,7 @@ import pytest
 
 from compendium import Cohort
 from compendium.cohort.settings.study import Study
-from compendium.publish.staging import summary_files
-from compendium.publish.summary import summary_page
+from compendium.publish.summary import summary_page, write_summary
 
 CLAIM = {"measure": "power", "band": "beta", "region": "all", "direction": "higher"}
 
@@ -38,7 +37,7 @@ def test_hypotheses_come_first_and_every_finding_is_a_picture(
             CLAIM | {"contrast": ["well", "ill"], "band": "alpah"},
         ],
     )
-    page = summary_page(cohort)
+    page, files = write_summary(cohort)
     text = html.unescape(page)
     headings = re.findall(r"(?m)^## (.*)", page)
     assert headings[:2] == ["Hypotheses stated in advance", "What holds over the whole study"]
@@ -49,7 +48,6 @@ def test_hypotheses_come_first_and_every_finding_is_a_picture(
     assert re.search(r"In (pre|post), the difference is [56](\.\d)? dB .* does not show that", text)
     assert ">all<" not in text
     assert ">whole head<" in text
-    files = summary_files(page)
     assert {f"figures/summary_hypothesis_{i}.png" for i in (1, 2, 3)} < set(files)
     assert all((cohort.out / name).is_file() for name in files)
     methods = text.partition("## Methods")[2]

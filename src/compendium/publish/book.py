@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Event
@@ -24,6 +25,7 @@ from compendium.publish.notebooks import (
     read_notebook,
 )
 from compendium.publish.pages import files_of
+from compendium.publish.summary import Summary
 from compendium.resources import bundled
 
 
@@ -92,7 +94,7 @@ class Book:
                     drawn.result()
                     pages = filter(None, [*executed.values(), pictures])
                     shown = [cohort.out / name for each in pages for name in files_of(each)]
-                    own = [cohort.out / name for name in staging.summary_files(summary)]
+                    own = [cohort.out / name for name in summary.files]
                     return [path for path in shown + own if path.suffix != ".png"]
 
                 page = site.publish(cohort.out, sources | {".state": state.encode()}, linked)
@@ -100,15 +102,17 @@ class Book:
                 kept.result()
                 return page
 
-    def _summary(self, state: str) -> str:
+    def _summary(self, state: str) -> Summary:
         """The first page of the report, which is written again only if something has changed."""
         out = self.cohort.out
-        path = out / CACHE / "summary.md"
-        key, _, text = (path.read_text("utf-8") if path.exists() else "").partition("\n")
-        if key != state or not all((out / name).is_file() for name in staging.summary_files(text)):
-            text = staging.summary_page(self.cohort)
-            write_file(path, f"{state}\n{text}")
-        return text
+        path = out / CACHE / "summary.json"
+        with suppress(FileNotFoundError, ValueError):
+            old_state, text, files = json.loads(path.read_bytes())
+            if old_state == state and all((out / name).is_file() for name in files):
+                return Summary(text, files)
+        summary = staging.write_summary(self.cohort)
+        write_file(path, json.dumps([state, summary.text, summary.files]))
+        return summary
 
     def _hashes(self) -> dict[str, str]:
         return {

@@ -10,13 +10,13 @@ from threading import Event, get_ident
 from typing import Any
 
 from compendium.cohort.base.files import CACHE, write_file
-from compendium.cohort.base.processes import CHILD_ENVIRONMENT, FEWER_COLLECTIONS
+from compendium.cohort.base.processes import CHILD_ENVIRONMENT
 from compendium.cohort.computing.store import digest
 from compendium.errors import InputError
 from compendium.publish.editions import uses_cohort
 from compendium.publish.kernel import own_kernel
 from compendium.publish.lessons import Lesson, is_lesson, with_lesson
-from compendium.publish.mill import Mill
+from compendium.publish.notebook_process import NotebookProcess
 from compendium.publish.notebooks import Notebook, as_json, parameters, read_notebook
 from compendium.publish.pages import KEY, entries, files_of
 
@@ -41,7 +41,7 @@ class Executor:
         self.lesson_state, self.environment = lesson_state, dict(environment or {})
         self._stopped = False
         self._taught: dict[str, Lesson] = {}
-        self._mills: dict[int, Mill] = {}
+        self._processes: dict[int, NotebookProcess] = {}
         """Each thread's process."""
 
     def path(self, name: str) -> Path:
@@ -72,8 +72,8 @@ class Executor:
                         yield futures[future], future.result()
             finally:
                 pool.shutdown(cancel_futures=True)
-                while self._mills:
-                    self._mills.popitem()[1].close()
+                while self._processes:
+                    self._processes.popitem()[1].close()
 
     def stop(self) -> None:
         """Start no further chapter, and report no more."""
@@ -120,10 +120,10 @@ class Executor:
         cells = [cell for cell in notebook["cells"] if not (taught and is_lesson(cell))]
         write_file(source, as_json(notebook | {"cells": cells}))
         write_file(target, as_json(notebook | {"cells": cells}))
-        mill = self._mills.get(get_ident()) or Mill(environment)
-        self._mills[get_ident()] = mill
-        if ending := mill.execute(source, target, self._own_values(notebook)):
-            self._mills.pop(get_ident()).close()
+        process = self._processes.get(get_ident()) or NotebookProcess(environment)
+        self._processes[get_ident()] = process
+        if ending := process.execute(source, target, self._own_values(notebook)):
+            self._processes.pop(get_ident()).close()
         executed = read_notebook(target)
         failure = _failure(executed) or ending
         if taught and not failure:
@@ -137,11 +137,7 @@ class Executor:
         return failure
 
     def _environment(self, kernels: Path) -> dict[str, str]:
-        kernel = own_kernel(
-            kernels,
-            "--InteractiveShellApp.ignore_cwd=True",
-            f"--InteractiveShellApp.code_to_run={FEWER_COLLECTIONS}",
-        )
+        kernel = own_kernel(kernels, "--InteractiveShellApp.ignore_cwd=True")
         inherited = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
         own = {"COMPENDIUM_JOBS": "1", "COMPENDIUM_QUIET": "1"}
         return inherited | CHILD_ENVIRONMENT | kernel | own | self.environment

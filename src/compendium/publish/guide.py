@@ -16,9 +16,8 @@ from compendium.cohort.preparing.cleaning.repair import summary
 from compendium.cohort.reporting import findings
 from compendium.cohort.results import Cohort
 from compendium.figures.cleaning import plot_cleaning
-from compendium.figures.head import use_places
-from compendium.publish.chapter import Chapter
 from compendium.publish.lessons import Lesson
+from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.markup import directive
 from compendium.publish.notebooks import Cell, Notebook
 from compendium.publish.pages import entries, typeset
@@ -65,14 +64,12 @@ def illustrated(text: str, pictures: Notebook) -> str:
     return _PLACE.sub(picture, text)
 
 
-class _Pictures(Chapter):
+class _Pictures(MarkdownPage):
     """What the guide's report would show, gathered with one cell for each picture."""
 
     def __init__(self, cohort: Cohort, out: Path) -> None:
-        super().__init__("guide", cohort.study, out)
-        self.cohort = cohort
+        super().__init__("guide", cohort, out)
         self.cells: list[Cell] = []
-        use_places(cohort.positions)
 
     def draw(self) -> None:
         """Run the study, and draw one file's cleaning and two findings."""

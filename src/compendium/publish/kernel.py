@@ -6,17 +6,11 @@ import sys
 from pathlib import Path
 
 from compendium.cohort.base.files import write_file
-from compendium.cohort.base.processes import FEWER_COLLECTIONS
 
 
 def tool(module: str, function: str) -> list[str]:
-    """The command that calls a function in a new process of this interpreter, started quickly.
-
-    Jupyter's programs load jsonschema, which spends two seconds on a grammar of web addresses if
-    ``rfc3987_syntax`` is installed. No notebook needs it.
-    """
-    without_grammar = "import sys; sys.modules['rfc3987_syntax'] = None"
-    code = f"{FEWER_COLLECTIONS}; {without_grammar}; from {module} import {function}; {function}()"
+    """The command that calls a function in a new process of this interpreter."""
+    code = f"from {module} import {function}; {function}()"
     return [sys.executable, "-P", "-c", code]
 
 

@@ -1,6 +1,5 @@
 """Gathering the sources of one edition of the book: pages, figures, contents and settings."""
 
-import re
 from collections.abc import Mapping
 from pathlib import PurePosixPath
 from typing import Any
@@ -14,8 +13,8 @@ from compendium.publish.handouts.buttons import FOLDER, buttons
 from compendium.publish.handouts.copies import copies
 from compendium.publish.markup import directive
 from compendium.publish.notebooks import Notebook
-from compendium.publish.pages import FILES, files_of, page, relinked
-from compendium.publish.summary import SIMULATED, summary_page
+from compendium.publish.pages import files_of, page, relinked
+from compendium.publish.summary import SIMULATED, Summary, write_summary
 from compendium.resources import bundled
 
 Sources = dict[str, bytes]
@@ -26,7 +25,7 @@ def sources(
     cohort: Cohort,
     executed: Mapping[str, Notebook],
     report: bool,
-    summary: str | None = None,
+    summary: Summary | None = None,
     pictures: Notebook | None = None,
 ) -> Sources:
     """Everything that Jupyter Book needs.
@@ -41,16 +40,16 @@ def sources(
         if path.is_file() and not any(p.startswith(".") for p in path.relative_to(folder).parts)
     }
     texts = {name: files.pop(name).decode() for name in list(files) if name.endswith(".md")}
-    summary = summary or summary_page(cohort)
+    summary = summary or write_summary(cohort)
     config = yaml.safe_load(bundled("_config.yml").read_bytes())
     if report:
         details = _report_pages(cohort, executed, "notebooks")
-        texts = {"index.md": summary, **details}
+        texts = {"index.md": summary.text, **details}
         toc = {"format": "jb-book", "root": "index", "chapters": _listed(details)}
         config["title"] = "EEG synchronization: cohort report"
     else:
         details = _report_pages(cohort, executed, "report")
-        texts |= {"summary.md": summary, **details, **_generated(cohort)}
+        texts |= {"summary.md": summary.text, **details, **_generated(cohort)}
         texts[guide.PAGE] = guide.illustrated(texts[guide.PAGE], pictures)
         for name, notebook in executed.items():
             texts[f"notebooks/{name}.md"] = _course_page(name, notebook, config)
@@ -63,17 +62,10 @@ def sources(
     for name in texts.keys() & {f"{x}/{n}.md" for x in ("notebooks", "report") for n in executed}:
         texts[name] = relinked(texts[name], pages)
     shown = [name for each in (*executed.values(), pictures) for name in files_of(each)]
-    shown += summary_files(summary)
+    shown += summary.files
     files |= {name: (cohort.out / name).read_bytes() for name in shown if name.endswith(".png")}
     files |= {name: text.replace(".ipynb)", ".md)").encode() for name, text in texts.items()}
     return files | {"_config.yml": _yaml(config), "_toc.yml": _yaml(toc)}
-
-
-def summary_files(summary: str) -> list[str]:
-    """The files of the output folder that the first page shows or links to."""
-    linked = re.findall(rf'href="{FILES}/([\w.]+)"', summary)
-    names = [f"figures/{x}" if x.endswith(".pdf") else f"tables/{x}" for x in linked]
-    return list(dict.fromkeys(names + re.findall(r"\{figure\} /(figures/\w+\.png)", summary)))
 
 
 def _course_page(name: str, notebook: Notebook, config: Mapping[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import product
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -18,11 +19,10 @@ from compendium.cohort.reporting.methods_text import methods_paragraphs, unused_
 from compendium.cohort.results import Cohort
 from compendium.cohort.tabulating.blocks import ALONE, in_blocks
 from compendium.figures.findings import spectra_on_one_axis
+from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.markup import directive, escape
-from compendium.publish.pages import download
 from compendium.publish.sections.designs import show_people
 from compendium.publish.sections.findings import show_finding, show_list
-from compendium.publish.sheet import Sheet
 from compendium.wording import joined
 
 SIMULATED = (
@@ -34,19 +34,31 @@ _MOST_CLAIMS, _MOST_FIRM, _MOST_EXPLORED = 10, 4, 2
 _TABLES = ("measures", "statistics", "claims", "interactions", "correlations", "reliability")
 
 
+class Summary(NamedTuple):
+    """The page's MyST source, and the files of the output folder that it shows or links to."""
+
+    text: str
+    files: list[str]
+
+
 def summary_page(cohort: Cohort) -> str:
     """The MyST source of the page. Its figures and tables are written to the output folder."""
+    return write_summary(cohort).text
+
+
+def write_summary(cohort: Cohort) -> Summary:
+    """Make the page, and write its figures and tables to the output folder."""
     with plt.rc_context():
-        sheet = Sheet("summary", cohort)
+        page = MarkdownPage("summary", cohort)
         # The theme copies a title into its sidebar unescaped, so no label may stand in one.
-        sheet.add("# Findings")
+        page.add("# Findings")
         for part in (_opening, _hypotheses, _differences, _designs, _people, _data, _methods):
-            part(sheet)
-        return sheet.text()
+            part(page)
+        return Summary(page.text(), page.files)
 
 
-def _opening(sheet: Sheet) -> None:
-    cohort = sheet.cohort
+def _opening(page: MarkdownPage) -> None:
+    cohort = page.cohort
     text = (
         f"The study “{cohort.name}” has {counted(len(cohort.subjects), 'subject')} and "
         f"{counted(len(cohort.channels), 'channel')}."
@@ -56,128 +68,130 @@ def _opening(sheet: Sheet) -> None:
             text += f" Its {factor} are {joined(levels)}."
     if cohort.study.covariates and len(cohort.groups) > 1:
         text += f" Groups are compared allowing for {joined(cohort.study.covariates)}."
-    sheet.say(
+    page.say(
         f"{text} Each picture shows where an effect lies on the head, the values behind it, and "
         f"its {100 * (1 - cohort.study.statistics.alpha):g}% interval, which the caption gives in "
         "brackets. Intervals are not corrected for the number of tests."
     )
     if cohort.simulated:
-        sheet.add(directive("important", "", SIMULATED))
+        page.add(directive("important", "", SIMULATED))
     if in_blocks(cohort):
-        sheet.note(ALONE)
+        page.note(ALONE)
 
 
-def _hypotheses(sheet: Sheet) -> None:
-    verdicts = claims(sheet.cohort)
+def _hypotheses(page: MarkdownPage) -> None:
+    verdicts = claims(page.cohort)
     if verdicts.empty:
         return
     counts = ", ".join(f"{n} {verdict}" for verdict, n in Counter(verdicts["verdict"]).items())
-    sheet.add("## Hypotheses stated in advance")
-    sheet.say(f"A hypothesis is judged by its own two-sided test. Verdicts: {counts}.")
+    page.add("## Hypotheses stated in advance")
+    page.say(f"A hypothesis is judged by its own two-sided test. Verdicts: {counts}.")
     several = verdicts["p"].count() > 1
     for place, claim in enumerate(verdicts.to_dict("records"), start=1):
         words = claim["claim"] or f"{label_of(claim['measure'])} is {claim['direction']}"
         opening = f"{claim['verdict'].capitalize()}: “{words.removesuffix('.')}”."
         if claim["verdict"] == NOT_TESTABLE:
-            sheet.say(f"{opening} The reason: {claim['reason']}.")
+            page.say(f"{opening} The reason: {claim['reason']}.")
             continue
-        if several and claim["p"] < sheet.study.statistics.alpha <= claim["p_holm"]:
+        if several and claim["p"] < page.study.statistics.alpha <= claim["p_holm"]:
             opening += " This does not survive Holm's correction for the number of hypotheses."
         if place <= _MOST_CLAIMS:
-            show_finding(sheet, findings.of_claim(claim), f"hypothesis_{place}", opening)
+            show_finding(page, findings.of_claim(claim), f"hypothesis_{place}", opening)
         else:
-            sheet.say(f"{opening} Here p = {claim['p']:.2g}. {claim['caution_text']}")
+            page.say(f"{opening} Here p = {claim['p']:.2g}. {claim['caution_text']}")
 
 
-def _differences(sheet: Sheet) -> None:
-    tests, settings = sheet.cohort.statistics, sheet.study.statistics
+def _differences(page: MarkdownPage) -> None:
+    tests, settings = page.cohort.statistics, page.study.statistics
     if tests.empty:
-        if sheet.cohort.correlations.empty:
-            sheet.say(
+        if page.cohort.correlations.empty:
+            page.say(
                 "Nothing could be compared. That takes two groups of at least two subjects, or "
                 "two conditions."
             )
         return
-    every, tests = tests, findings.asked_for(sheet.study, tests)
+    every, tests = tests, findings.asked_for(page.study, tests)
     firm = tests["p_study"] < settings.alpha
-    sheet.add("## What holds over the whole study")
-    sheet.say(
+    page.add("## What holds over the whole study")
+    page.say(
         f"Of {counted(len(tests), 'test')}, {firm.sum() or 'none'} "
         f"{'survive' if firm.sum() > 1 else 'survives'} a correction for all of them at once, "
         f"which holds the chance of any false finding to {settings.alpha:g}."
         + ("" if firm.any() else " This does not show that nothing differs.")
     )
     found = findings.clearest("difference", tests, firm)
-    _show(sheet, found, "firm", _MOST_FIRM, "The findings that hold over the whole study.")
+    _show(page, found, "firm", _MOST_FIRM, "The findings that hold over the whole study.")
     stated = {(x.quantity, x.comparison) for x in found}
     rest = findings.clearest("difference", tests, tests["p_adjusted"] < settings.alpha)
     rest = [each for each in rest if (each.quantity, each.comparison) not in stated]
     if rest:
-        sheet.add("## Exploratory findings")
-        sheet.say(
+        page.add("## Exploratory findings")
+        page.say(
             f"These reach {settings.alpha:g} {CORRECTIONS[settings.correction]} within one measure "
             "and comparison, and not over the whole study. Some are likely to be chance. Treat "
             "each as a hypothesis for new data."
         )
-        _show(sheet, rest, "exploratory", _MOST_EXPLORED, "The exploratory findings.")
+        _show(page, rest, "exploratory", _MOST_EXPLORED, "The exploratory findings.")
     elif not found:
-        _show_nearest(sheet, "difference", tests)
+        _show_nearest(page, "difference", tests)
     if unasked := len(every) - len(tests):
         passed = (every["p_study"] < settings.alpha).sum() - firm.sum()
-        sheet.say(
+        page.say(
             f"The correction over the whole study also covers {counted(unasked, 'test')} of "
             f"network features, of which {passed or 'none'} passed it. They are in "
             "statistics.csv, and appear here if the study has a graphs section."
         )
 
 
-def _designs(sheet: Sheet) -> None:
-    cohort, settings = sheet.cohort, sheet.study.statistics
+def _designs(page: MarkdownPage) -> None:
+    cohort, settings = page.cohort, page.study.statistics
     parts = {
         "interaction": ("Does the change between conditions differ by group?", cohort.interactions),
         "correlation": ("Correlations with scores", cohort.correlations),
     }
     for kind, (title, tests) in parts.items():
-        tests = findings.asked_for(sheet.study, tests)
+        tests = findings.asked_for(page.study, tests)
         if tests.empty:
             continue
         passed = tests["p_adjusted"] < settings.alpha
-        sheet.add(f"## {title}")
-        sheet.say(
+        page.add(f"## {title}")
+        page.say(
             f"This is exploratory. Of {counted(len(tests), 'test')}, {passed.sum() or 'none'} "
             f"reached {settings.alpha:g} {CORRECTIONS[settings.correction]} within one measure. "
             "The correction over the whole study does not cover them."
         )
         if passed.any():
             found = findings.clearest(kind, tests, passed)
-            _show(sheet, found, kind, _MOST_EXPLORED, f"The {kind}s that were found.")
+            _show(page, found, kind, _MOST_EXPLORED, f"The {kind}s that were found.")
         else:
-            _show_nearest(sheet, kind, tests)
+            _show_nearest(page, kind, tests)
 
 
-def _show(sheet: Sheet, found: list[findings.Finding], name: str, most: int, caption: str) -> None:
+def _show(
+    page: MarkdownPage, found: list[findings.Finding], name: str, most: int, caption: str
+) -> None:
     if found:
-        sheet.say("A finding is shown in its clearest region, which overstates its size.")
+        page.say("A finding is shown in its clearest region, which overstates its size.")
     for place, finding in enumerate(found[:most], start=1):
-        show_finding(sheet, finding, f"{name}_{place}")
+        show_finding(page, finding, f"{name}_{place}")
     if len(found) > most:
-        show_list(sheet, found, name, caption)
+        show_list(page, found, name, caption)
 
 
-def _show_nearest(sheet: Sheet, kind: str, tests: pd.DataFrame) -> None:
+def _show_nearest(page: MarkdownPage, kind: str, tests: pd.DataFrame) -> None:
     nearest = findings.clearest(kind, tests, tests["p"] == tests["p"].min())[0]
-    show_finding(sheet, nearest, f"nearest_{kind}", "No finding: this is only the smallest p.")
+    show_finding(page, nearest, f"nearest_{kind}", "No finding: this is only the smallest p.")
 
 
-def _people(sheet: Sheet) -> None:
-    cohort = sheet.cohort
-    sheet.add("## The people")
-    sheet.add(escape(sheet.study.description), escape(sheet.study.credit))
+def _people(page: MarkdownPage) -> None:
+    cohort = page.cohort
+    page.add("## The people")
+    page.add(escape(page.study.description), escape(page.study.credit))
     if len(cohort.subjects) > 1:
-        show_people(sheet)
+        show_people(page)
     means, bounds = samples.spectra(cohort)
-    sheet.figure(
-        spectra_on_one_axis(means, bounds, sheet.study.unit_for("µV²/Hz")),
+    page.figure(
+        spectra_on_one_axis(means, bounds, page.study.unit_for("µV²/Hz")),
         "spectra",
         "The spectrum of the analysed data, averaged over channels"
         + (" and subjects, with its 95% interval." if bounds else "."),
@@ -191,14 +205,14 @@ def _people(sheet: Sheet) -> None:
         table = samples.means_table(cohort, rows)
         if len(places := table.index.unique("region")) == 1:
             table, what = table.droplevel("region"), f"{what} Region: {places[0]}."
-        sheet.table(table, "means", what)
-        link = download("summary_descriptives.csv", "", "summary_descriptives.csv")
-        sheet.add(f"Every measure and region is in {link}.")
+        page.table(table, "means", what)
+        link = page.link("tables/summary_descriptives.csv")
+        page.add(f"Every measure and region is in {link}.")
 
 
-def _data(sheet: Sheet) -> None:
-    cohort, quality = sheet.cohort, sheet.cohort.quality
-    sheet.add("## The data")
+def _data(page: MarkdownPage) -> None:
+    cohort, quality = page.cohort, page.cohort.quality
+    page.add("## The data")
     lost = quality[quality["status"] != "ok"]
     reasons = unused_windows(quality)
     used = quality.loc[quality["status"] == "ok", "file"].nunique()
@@ -210,20 +224,20 @@ def _data(sheet: Sheet) -> None:
     if quality["trials_total"].any():
         kept, found = quality[["trials_used", "trials_total"]].sum()
         text += f" Of {found} trials, {kept} are used."
-    sheet.say(text)
-    sheet.table(_amounts(cohort), "amounts", "The clean data behind each subject's values.")
+    page.say(text)
+    page.table(_amounts(cohort), "amounts", "The clean data behind each subject's values.")
     if len(lost):
         files = lost.groupby(["status", "reason"], sort=False)["file"].agg(listed).reset_index()
         table = files[["file", "status", "reason"]].rename(columns=str.capitalize)
-        sheet.table(table, "left_out", "What took no part, and why.")
-    sheet.add("\n".join(f"- {escape(note)}" for note in cohort.notes if note != ALONE))
+        page.table(table, "left_out", "What took no part, and why.")
+    page.add("\n".join(f"- {escape(note)}" for note in cohort.notes if note != ALONE))
     if len(reliability := cohort.reliability):
         regional = reliability["region"] != "all"
         has_regions = regional.groupby(reliability["measure"]).transform("any")
         reliability = reliability[regional | ~has_regions]
-        sheet.add("### Reliability")
+        page.add("### Reliability")
         medians = reliability.groupby(["measure", "band"], sort=False)["icc"].median()
-        sheet.table(
+        page.table(
             medians.round(2).unstack(sort=False).rename(index=label_of).rename_axis(columns=None),
             "reliability",
             "Which measures these data can support: the agreement (ICC) between each recording's "
@@ -246,14 +260,14 @@ def _amounts(cohort: Cohort) -> pd.DataFrame:
     return cells.drop(columns=absent).rename(columns=str.capitalize)
 
 
-def _methods(sheet: Sheet) -> None:
-    folder, paragraphs = sheet.out / "tables", methods_paragraphs(sheet.cohort)
-    sheet.add("## Methods", *map(escape, paragraphs))
+def _methods(page: MarkdownPage) -> None:
+    folder, paragraphs = page.out / "tables", methods_paragraphs(page.cohort)
+    page.add("## Methods", *map(escape, paragraphs))
     references = bibtex(" ".join(paragraphs))
     write_file(folder / "summary_methods.bib", references)
     if references:
         code = directive("code-block", "bibtex", references)
-        link = download("summary_methods.bib", "", "Download them")
-        sheet.add(directive("dropdown", "The references, as BibTeX", f"{code}\n\n{link}."))
+        link = page.link("tables/summary_methods.bib", "Download them")
+        page.add(directive("dropdown", "The references, as BibTeX", f"{code}\n\n{link}."))
     names = [f"{name}.csv" for name in (*_TABLES, "quality") if (folder / f"{name}.csv").exists()]
-    sheet.add("## Every number", ", ".join(download(name, "", name) for name in names))
+    page.add("## Every number", ", ".join(page.link(f"tables/{name}") for name in names))

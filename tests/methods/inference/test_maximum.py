@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from compendium.methods.inference.maximum import Sample, step_down
+from compendium.methods.inference.maximum import ContrastData, step_down
 from compendium.methods.inference.two_sample import adjust
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:compendium")
@@ -15,7 +15,7 @@ def correlated(rng, n, cells=24):
 
 def paired(change, **options):
     p = stats.ttest_1samp(change, 0).pvalue
-    return p, step_down([Sample(change, range(len(change)))], p, **options)
+    return p, step_down([ContrastData(change, range(len(change)))], p, **options)
 
 
 def test_the_strongest_test_has_the_p_of_mnes_maximum_and_the_others_no_more():
@@ -49,7 +49,7 @@ def test_groups_with_equal_means_give_a_finding_at_the_stated_rate(n_a, n_b, sd_
     for seed in range(400):
         values = correlated(rng, len(in_b)) * np.where(in_b, 1, sd_a)[:, None]
         p = stats.ttest_ind(values[in_b], values[~in_b], equal_var=False).pvalue
-        sample = Sample(values, range(len(in_b)), in_b=in_b)
+        sample = ContrastData(values, range(len(in_b)), in_b=in_b)
         found.append(step_down([sample], p, n_resamples=99, seed=seed).min() <= 0.05)
     assert 0.02 < np.mean(found) < 0.08
 
@@ -58,5 +58,5 @@ def test_groups_that_do_not_overlap_survive_among_tied_ranks():
     rng, in_b = np.random.default_rng(0), np.arange(20) >= 10
     values = np.column_stack([np.arange(20.0), rng.integers(3, size=(20, 600))])
     p = np.array([stats.mannwhitneyu(cell[:10], cell[10:]).pvalue for cell in values.T])
-    found = step_down([Sample(values, range(20), in_b=in_b)], p, rank=True)
+    found = step_down([ContrastData(values, range(20), in_b=in_b)], p, rank=True)
     assert found[0] < 0.05 < adjust(p, "holm")[0]

@@ -3,8 +3,8 @@ import pytest
 
 from compendium.cohort.reporting.citations import bibtex
 from compendium.cohort.reporting.methods_text import methods_paragraphs
+from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.sections.cleaning import show_cleaning
-from compendium.publish.sheet import Sheet
 
 
 @pytest.mark.slow
@@ -13,9 +13,9 @@ def test_each_file_has_a_row_a_fold_and_its_place_in_the_methods(noise, write_fi
     write_fif("a", noise() + hum, 200)
     write_fif("b", noise(1) * [[1], [1], [1], [1], [30], [30]], 200)
     cohort = open_cohort(clean="auto", measures=["power"])
-    sheet = Sheet("00_cohort", cohort)
-    show_cleaning(sheet)
-    page = sheet.text()
+    written = MarkdownPage("00_cohort", cohort)
+    show_cleaning(written)
+    page = written.text()
     assert '<div class="sortable">' in page
     assert "2 of its 6 channels are bad" in page
     assert page.count("{dropdown}") == 1

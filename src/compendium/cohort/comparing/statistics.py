@@ -20,7 +20,7 @@ from compendium.cohort.quantities import label_of, unit_of
 from compendium.cohort.settings.statistics import Statistics
 from compendium.cohort.settings.study import Study
 from compendium.methods.inference.least_squares import adjusted_test
-from compendium.methods.inference.maximum import Sample, step_down
+from compendium.methods.inference.maximum import ContrastData, step_down
 from compendium.methods.inference.two_sample import adjust, difference_test, unpaired_tests
 from compendium.wording import joined
 
@@ -115,12 +115,12 @@ def _study_wide(
         contrast = Contrast(*map(str, levels))
         a, b, paired = contrast.samples(values[pd.MultiIndex.from_frame(own[CELL])])
         if paired:
-            samples.append(Sample((b - a).to_numpy(), a.index.tolist()))
+            samples.append(ContrastData((b - a).to_numpy(), a.index.tolist()))
             continue
         both = pd.concat([a, b], keys=[contrast.a, contrast.b])
         covariates = of_subjects(variables(participants, study.covariates), both).to_numpy(float)
         labels, in_b = f"{contrast.a} or {contrast.b}", np.arange(len(both)) >= len(a)
-        samples.append(Sample(both.to_numpy(), both.index.tolist(), labels, in_b, covariates))
+        samples.append(ContrastData(both.to_numpy(), both.index.tolist(), labels, in_b, covariates))
     rank, count = study.statistics.test == "rank", n_relabellings(study.statistics)
     return step_down(samples, rows["p"].to_numpy(), rank=rank, n_resamples=count, seed=study.seed)
 

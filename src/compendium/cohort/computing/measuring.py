@@ -17,9 +17,6 @@ from compendium.methods.core.inputs import Array, ratio
 
 _MOST_STEPS = 200
 """Of more windows than this, consecutive ones are averaged before they are stored."""
-_LARGE = 30_000_000
-"""Once glibc has freed a block of so many bytes, it reuses smaller ones. Until then it hands each
-window's arrays back to the system and asks for them again, which costs more than the arithmetic."""
 
 
 def apply(
@@ -43,7 +40,6 @@ def gather(
     totals: Sequence["Total"] = (),
 ) -> list["Average"]:
     """Take each window through the measures and totals, so that they share their common work."""
-    np.empty(_LARGE, np.uint8)
     averages = [Average(measure, prepared, study, by_window) for measure in measures]
     possible = [average for average in averages if average.labels]
     for average in possible:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from tqdm import tqdm
 
 from compendium.cohort.base.labels import listed
-from compendium.cohort.base.processes import CHILD_ENVIRONMENT, FEWER_COLLECTIONS
+from compendium.cohort.base.processes import CHILD_ENVIRONMENT
 from compendium.cohort.base.recording import Recording, Source
 from compendium.cohort.computing.jobs import Account, Job, work_together
 from compendium.cohort.computing.keys import QUALITY, code_hash
@@ -103,7 +103,6 @@ class Runner:
                     dask.config.set(
                         {f"distributed.scheduler.{key}": value for key, value in settings.items()}
                         | {"distributed.worker.profile.enabled": False}
-                        | {"distributed.worker.preload": [FEWER_COLLECTIONS]}
                         | {"distributed.nanny.pre-spawn-environ": CHILD_ENVIRONMENT}
                     )
                 )

@@ -2,13 +2,13 @@
 
 import json
 from hashlib import sha256
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from compendium.cohort.base.files import write_file
-from compendium.cohort.computing.netcdf import decode, encode
 from compendium.errors import InputError
 
 FORMAT_VERSION = 1
@@ -44,7 +44,7 @@ class Store:
     def save(self, name: str, key: str, result: xr.Dataset) -> None:
         """Write a result in one step."""
         result = result.assign_attrs(format_version=FORMAT_VERSION)
-        content = encode(result)
+        content = _encode(result)
         write_file(
             self.path(name, key), content + sha256(content + key.encode()).hexdigest().encode()
         )
@@ -54,7 +54,7 @@ class Store:
         content = self._verified(name, key)
         if content is None:
             raise InputError(f"{self.path(name, key)} is missing or damaged: run again to mend it")
-        result = decode(content)
+        result = _decode(content)
         if result.attrs["format_version"] > FORMAT_VERSION:
             raise InputError(f"{self.folder} was written by a later release: upgrade the package")
         return result
@@ -66,3 +66,14 @@ class Store:
             return None
         content, seal = sealed[:-_SEAL], sealed[-_SEAL:]
         return content if sha256(content + key.encode()).hexdigest().encode() == seal else None
+
+
+def _encode(result: xr.Dataset) -> bytes:
+    # Classic NetCDF is ten times quicker to open, but cannot hold an empty dimension.
+    engine: Any = "scipy" if all(result.sizes.values()) else "h5netcdf"
+    return bytes(result.drop_encoding().to_netcdf(engine=engine))
+
+
+def _decode(content: bytes) -> xr.Dataset:
+    engine = "scipy" if content.startswith(b"CDF") else "h5netcdf"
+    return xr.load_dataset(BytesIO(content), engine=engine, decode_times=False)

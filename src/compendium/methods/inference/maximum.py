@@ -33,7 +33,7 @@ flipped instead of being exchanged. Draw 0 is the true labelling."""
 
 
 @dataclass(frozen=True)
-class Sample:
+class ContrastData:
     """The data behind the tests of one contrast."""
 
     values: Array
@@ -48,8 +48,11 @@ class Sample:
     """``(subjects, columns)``, for two groups."""
 
 
+Sample = ContrastData  # the name under which it was released
+
+
 def step_down(
-    samples: Sequence[Sample],
+    samples: Sequence[ContrastData],
     p: Array,
     *,
     rank: bool = False,
@@ -71,7 +74,7 @@ def step_down(
     >>> from scipy.stats import ttest_1samp
     >>> change = np.random.default_rng(0).normal(0.6, 1, (20, 1)).repeat(10, axis=1)
     >>> p = ttest_1samp(change, 0).pvalue
-    >>> bool(step_down([Sample(change, range(20))], p).max() < 1.5 * p[0])
+    >>> bool(step_down([ContrastData(change, range(20))], p).max() < 1.5 * p[0])
     True
     """
     draws = 1 + check_count("n_resamples", n_resamples)
@@ -104,15 +107,16 @@ def step_down(
 
 
 def _parts(
-    samples: Sequence[Sample], rank: bool, draws: int, rng: np.random.Generator
+    samples: Sequence[ContrastData], rank: bool, draws: int, rng: np.random.Generator
 ) -> Iterator[tuple[NDArray[np.intp], Scores]]:
     """Each set of cells that have the same subjects: their places in ``p``, and their scores."""
-    lots: dict[tuple[str, Hashable], Array] = {}
+    # One random number for each subject and draw decides that subject's new label.
+    randoms: dict[tuple[str, Hashable], Array] = {}
     start = 0
     for sample in samples:
         for subject in sample.subjects:
-            lots.setdefault((sample.labels, subject), rng.normal(size=draws))
-        drawn = np.array([lots[sample.labels, subject] for subject in sample.subjects]).T
+            randoms.setdefault((sample.labels, subject), rng.normal(size=draws))
+        drawn = np.array([randoms[sample.labels, subject] for subject in sample.subjects]).T
         covariates = sample.values[:, :0] if sample.covariates is None else sample.covariates
         for rows, cells in complete_cases(sample.values, covariates):
             values, own = sample.values[np.ix_(rows, cells)], drawn[:, rows]
@@ -125,12 +129,12 @@ def _parts(
         start += sample.values.shape[1]
 
 
-def _paired(differences: Array, lots: Array, rank: bool) -> Scores:
+def _paired(differences: Array, randoms: Array, rank: bool) -> Scores:
     n = len(differences)
     if rank:
         sizes = ranked(np.abs(differences)) - (differences == 0).sum(axis=0)
         differences = np.sign(differences) * sizes
-    signs = _signs(lots, rank)
+    signs = _signs(randoms, rank)
     signs /= np.linalg.norm(signs, axis=1, keepdims=True)
     unit = differences / np.linalg.norm(differences, axis=0)
 
@@ -143,16 +147,16 @@ def _paired(differences: Array, lots: Array, rank: bool) -> Scores:
     return scores
 
 
-def _between(values: Array, lots: Array, rank: bool, model: GroupModel, plain: bool) -> Scores:
+def _between(values: Array, randoms: Array, rank: bool, model: GroupModel, plain: bool) -> Scores:
     values = ranked(values) if rank else values
     left = remainder(values - values.mean(axis=0), model.nuisance)
     left /= np.linalg.norm(left, axis=0)
     sides = np.array([~model.in_b, model.in_b])
     n = sides.sum(axis=1, keepdims=True)
-    order, signs, turns = np.argsort(lots, axis=1), _signs(lots, rank), None
+    order, signs, turns = np.argsort(randoms, axis=1), _signs(randoms, rank), None
     order[0] = np.arange(len(left))
     if comb(len(left), n.min()) < FEW_RELABELLINGS and not rank:
-        turns = _rotations(model.nuisance, lots)
+        turns = _rotations(model.nuisance, randoms)
 
     def scores(chosen: slice, flip: bool) -> Array:
         if flip:
@@ -173,17 +177,17 @@ def _between(values: Array, lots: Array, rank: bool, model: GroupModel, plain: b
     return scores
 
 
-def _signs(lots: Array, rank: bool) -> Array:
+def _signs(randoms: Array, rank: bool) -> Array:
     """A random sign for each draw and subject or, where these would be few, a normal weight."""
-    few = 2 ** lots.shape[1] < FEW_RELABELLINGS and not rank
-    return np.vstack([np.ones(lots.shape[1]), lots[1:] if few else np.sign(lots[1:])])
+    few = 2 ** randoms.shape[1] < FEW_RELABELLINGS and not rank
+    return np.vstack([np.ones(randoms.shape[1]), randoms[1:] if few else np.sign(randoms[1:])])
 
 
-def _rotations(fixed: Array, lots: Array) -> Array:
-    """Random rotations of what is orthogonal to ``fixed``; the same ``lots`` give the same."""
+def _rotations(fixed: Array, randoms: Array) -> Array:
+    """Random rotations of what is orthogonal to ``fixed``; the same numbers give the same."""
     free = np.linalg.svd(fixed)[0][:, fixed.shape[1] :]
-    rng, size = np.random.default_rng(lots[0].copy().view(np.uint64)), free.shape[1]
-    q, r = np.linalg.qr(rng.normal(size=(len(lots), size, size)))
+    rng, size = np.random.default_rng(randoms[0].copy().view(np.uint64)), free.shape[1]
+    q, r = np.linalg.qr(rng.normal(size=(len(randoms), size, size)))
     q *= np.sign(np.diagonal(r, axis1=1, axis2=2))[:, None]
     q[0] = np.eye(size)
     return free @ q @ free.T

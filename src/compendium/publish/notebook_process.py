@@ -4,7 +4,6 @@ A new kernel spends about five seconds on imports and on loading compiled code. 
 notebook pays for that. Each of the others starts with no variables, figures or history.
 """
 
-import gc
 import json
 import os
 import subprocess
@@ -17,10 +16,10 @@ from typing import Any
 
 from compendium.publish.kernel import complaint, tool
 
-_FORGET = "from compendium.publish.mill import forget; forget()"
+_FORGET = "from compendium.publish.notebook_process import forget; forget()"
 
 
-class Mill:
+class NotebookProcess:
     """Starts the process with these environment variables. It ends when a notebook fails."""
 
     def __init__(self, environment: Mapping[str, str]) -> None:
@@ -96,4 +95,3 @@ def forget() -> None:
     with warnings.catch_warnings():  # on leaving this, a warning that was given can be given again
         shell: Any = get_ipython()
         shell.reset()
-    gc.freeze()  # what is left belongs to modules, and need not be searched for garbage again

@@ -1,12 +1,10 @@
-"""The store's quick reader against xarray's."""
-
-from io import BytesIO
+"""Every kind of result comes out of the store as it went in."""
 
 import numpy as np
 import pytest
 import xarray as xr
 
-from compendium.cohort.computing.netcdf import decode, encode
+from compendium.cohort.computing.store import Store
 
 GRID = np.array([[1.5, np.nan], [-np.inf, 0]])
 RESULTS = {
@@ -27,13 +25,9 @@ RESULTS = {
 
 
 @pytest.mark.parametrize("name", RESULTS)
-def test_a_result_is_read_as_xarray_reads_it(name):
-    content = encode(RESULTS[name])
-    engine = "scipy" if content.startswith(b"CDF") else "h5netcdf"
-    ours, theirs = decode(content), xr.load_dataset(BytesIO(content), engine=engine)
-    xr.testing.assert_identical(ours, theirs)
-    xr.testing.assert_equal(ours, RESULTS[name])
-    assert {k: v.dtype for k, v in ours.variables.items()} == {
-        k: v.dtype for k, v in theirs.variables.items()
-    }
-    assert all(each.values.flags.writeable for each in ours.data_vars.values())
+def test_a_result_is_read_as_it_was_saved(name, tmp_path):
+    store = Store(tmp_path)
+    store.save("result", "key", RESULTS[name])
+    loaded = store.load("result", "key")
+    xr.testing.assert_identical(loaded, RESULTS[name].assign_attrs(format_version=1))
+    assert all(each.values.flags.writeable for each in loaded.data_vars.values())
