@@ -1,15 +1,18 @@
 """The pins, the compiled routines and the kernel work on other machines than this one."""
 
+import ast
 import os
 import re
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import numba.core.caching
 import pytest
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from typer.testing import CliRunner
 
 from compendium.cli import app
@@ -45,6 +48,22 @@ def test_every_dependency_is_pinned():
     pins = map(Requirement, (ROOT / "constraints.txt").read_text("utf-8").splitlines())
     wanted = map(Requirement, project["dependencies"] + project["optional-dependencies"]["test"])
     assert {each.name.lower() for each in wanted} <= {pin.name for pin in pins}
+
+
+def test_every_package_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    required = [Requirement(line) for line in project["dependencies"]]
+    declared = {name for each in required for name in (each.name, *each.extras)}
+    imported = set()
+    for path in (ROOT / "src").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {each.name.partition(".")[0] for each in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module.partition(".")[0])
+    providers = packages_distributions()
+    for module in imported - {"compendium", *sys.stdlib_module_names}:
+        assert declared & set(map(canonicalize_name, providers[module])), module
 
 
 def test_routines_compile_where_no_cache_can_be_written(monkeypatch):

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any
+from math import ceil
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -18,6 +19,16 @@ from compendium.figures.theme import DIVERGING, PALETTE, SEQUENTIAL, plain
 from compendium.methods.core.interface import documented
 
 _MOST_TICKS = 32
+_GRID_WIDTH = {1: 4.8, 2: 8.4, 3: 9.0}
+"""In inches, by the number of columns of subjects' panels."""
+
+
+class Panel(NamedTuple):
+    """The rows for one panel of subjects, and its axis label and title as plain text."""
+
+    label: str
+    rows: pd.DataFrame
+    title: str = ""
 
 
 def cells(values: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
@@ -166,3 +177,27 @@ def subjects(
             ax.legend(keys, map(plain, conditions), handletextpad=0.1)
     ax.set(xlabel="", ylabel=label, xlim=(-0.55, len(groups) - 0.45))
     return ax
+
+
+def subject_grid(
+    panels: Sequence[Panel], groups: Sequence[str], conditions: Sequence[str], title: str = ""
+) -> Figure:
+    """Draw :func:`subjects` in each panel, with one legend of the conditions below them all."""
+    # Titles need wider panels, and four panels make a square.
+    titled = any(panel.title for panel in panels)
+    columns = min(len(panels), 2 if titled or len(panels) == 4 else 3)
+    lines = ceil(len(panels) / columns)
+    height = (3.0 if titled else 2.5) * lines + 0.7
+    fig = plt.figure(figsize=(_GRID_WIDTH[columns], height))
+    for place, panel in enumerate(panels, start=1):
+        ax = fig.add_subplot(lines, columns, place)
+        subjects(panel.rows, groups, conditions, plain(panel.label), ax)
+        ax.set_title(plain(panel.title), size=9)
+        if legend := ax.get_legend():
+            legend.remove()
+    if legend:
+        keys = [key for key in legend.legend_handles if key is not None]
+        fig.legend(keys, map(plain, conditions), loc="outside lower center", ncols=4)
+    if title:
+        fig.suptitle(plain(title))
+    return fig

@@ -1,4 +1,4 @@
-"""Whole figures for the cohort parts of the chapters on recordings and on coupling."""
+"""Whole figures for the cohort parts of the chapters on recordings, coupling and networks."""
 
 from collections.abc import Collection, Mapping, Sequence
 
@@ -6,13 +6,16 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from compendium.figures.cohort import subjects
+from compendium.figures.cohort import cells, subjects
 from compendium.figures.coupling import pair_panels
 from compendium.figures.head import positions
 from compendium.figures.montages import electrodes
+from compendium.figures.networks import networks
 from compendium.figures.recordings import traces
+from compendium.figures.sweeps import draw_sweeps
 from compendium.figures.theme import plain
 
 
@@ -85,11 +88,26 @@ def significant_shares(
     return fig
 
 
-def subject_row(
-    tables: Mapping[str, pd.DataFrame], groups: Sequence[str], conditions: Sequence[str]
-) -> Figure:
-    """One panel of subjects for each table, whose key labels the axis of values."""
-    fig, axes = plt.subplots(1, len(tables), figsize=(4.2 * len(tables), 3.2), squeeze=False)
-    for ax, (label, rows) in zip(axes.flat, tables.items(), strict=True):
-        subjects(rows, groups, conditions, plain(label), ax)
+def sweep_panels(curves: Sequence[xr.DataArray], marked: pd.DataFrame) -> Figure:
+    """Draw each variable of the recordings' sweeps in a panel, by group and condition.
+
+    ``marked`` lists the points under the black bars, in the columns ``property`` and ``at``.
+    """
+    fig, axes = plt.subplots(1, len(curves), figsize=(9, 2.9), squeeze=False)
+    for ax, curve in zip(axes.flat, curves, strict=True):
+        points = marked["at"][marked["property"] == curve.name]
+        draw_sweeps(ax, dict(cells(curve)), curve[curve.dims[-1]].isin(points), band=True)
+    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return fig
+
+
+def subnetwork_heads(t_values: Mapping[str, xr.DataArray], *, directed: bool) -> Figure:
+    """Draw t on the edges of each comparison's subnetworks, on a scale that is centred on 0."""
+    titled = {
+        plain(title) if t.any() else f"{plain(title)}\nno subnetwork": t
+        for title, t in t_values.items()
+    }
+    top = max(float(abs(t).max()) for t in t_values.values())
+    # The pale middle of the colour map would hardly show on a white head.
+    strong_colours = ListedColormap(plt.get_cmap("coolwarm")(np.r_[0:50, 206:256]))
+    return networks(titled, "t", vlim=(-top, top), cmap=strong_colours, directed=directed)

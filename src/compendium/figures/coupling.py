@@ -1,4 +1,4 @@
-"""Views of a pairwise measure over a cohort: against distance, another measure, and subjects."""
+"""Views of a pairwise measure over a cohort: against distance, and against another measure."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,9 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from compendium.figures.cohort import subjects
 from compendium.figures.head import positions
-from compendium.figures.theme import plain
 from compendium.methods.inference.descriptive import spearman_with
 
 
@@ -70,23 +68,6 @@ def leading_region(table: pd.DataFrame, statistics: pd.DataFrame, measure: str, 
         return str(tested.sort_values("p", kind="stable")["region"].iloc[0])
     regions = table.loc[(table["measure"] == measure) & (table["band"] == band), "region"]
     return str(regions.iloc[-1]) if len(regions) else ""
-
-
-def subject_panels(
-    rows: pd.DataFrame, labels: Mapping[str, str], groups: Sequence[str], conditions: Sequence[str]
-) -> Figure:
-    """One panel of subjects per measure in ``labels``, from the rows of one band and region."""
-    fig, axes = _panels(len(labels), share=False)
-    for ax, (measure, label) in zip(axes, labels.items(), strict=True):
-        subjects(rows[rows["measure"] == measure], groups, conditions, label=label, ax=ax)
-        if (legend := ax.get_legend()) is not None:
-            if ax is axes[0]:
-                names = [text.get_text() for text in legend.get_texts()]
-                keys = [key for key in legend.legend_handles if key is not None]
-                fig.legend(keys, names, loc="outside lower center", ncols=4)
-            legend.remove()
-    fig.suptitle(", ".join(plain(rows[key].iloc[0]) for key in ("band", "region")))
-    return fig
 
 
 def _panels(count: int, share: bool) -> tuple[Figure, list[Axes]]:

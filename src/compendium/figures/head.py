@@ -18,6 +18,8 @@ __all__ = ["draw_head", "positions", "topography", "use_places"]
 
 Limits = tuple[float | None, float | None]
 _in_use: dict[str, Place] = {}
+"""The places of the current study's cap. Released notebooks draw a net's channels from their names
+alone, with ``positions(cohort.channels)``, so the places cannot all be passed as arguments."""
 
 
 def use_places(places: Places) -> None:

@@ -76,7 +76,9 @@ class Paper(Chapter):
         self.data = data_folder(data)
         self.public = False
         """Whether the item is being made on public recordings, or else on simulated ones."""
-        self._stem, self._alt, self._file = "", "", ""
+        self._stem = ""
+        self._alt = ""
+        self._file = ""
 
     @property
     def basis(self) -> Basis:
@@ -96,7 +98,8 @@ class Paper(Chapter):
             if not self.public and study != NO_STUDY:
                 self.study = load_study(study)
             self._stem = f"{item.counterpart}_{study}" if self.public else item.counterpart
-            self._alt, self._file = item.shows, ""
+            self._alt = item.shows
+            self._file = ""
             self._record(item.item, study, function(self, **options))
 
     def variant(self, **settings: Any) -> Cohort:

@@ -9,9 +9,9 @@ from uuid import uuid4
 
 import yaml
 
-from compendium.cohort.base.files import CACHE, output_folder, write_csv, write_file
+from compendium.cohort.base.files import output_folder, write_csv
 from compendium.cohort.outputs import exclusive
-from compendium.errors import BuildError, InputError
+from compendium.errors import InputError
 from compendium.papers.gallery import STYLE, gallery_page, verdict_table
 from compendium.papers.paper import data_folder
 from compendium.publish import execute, site
@@ -42,7 +42,7 @@ def reproduce(
         raise InputError(f"name the paper that holds {item}: one of {', '.join(PAPERS)}")
     only = find_item(papers[0], item) if item else None
     folder, copies = output_folder("papers", out), data_folder(data)
-    todo = {name: _source(name) for name in reversed(papers)}  # the longest first
+    todo = {name: _source(name) for name in papers}
     if only:
         todo = {only.counterpart: _part(todo[only.paper], only)}
     _check_folder(folder, list(todo))
@@ -52,7 +52,7 @@ def reproduce(
         share = {"COMPENDIUM_JOBS": str(max(jobs // len(todo), 1))}
         executor = execute.Executor(folder, values, state=uuid4().hex, environment=share)
         with _announcing(wanted, folder, tell):
-            _execute(executor, todo, jobs, tell)
+            executor.run_all(todo, jobs, tell)
         made = {name: each for name in PAPERS if (each := _assembled(name, folder))}
         write_csv(folder / "verdicts.csv", verdict_table(made))
         tell("Typesetting the pages")
@@ -97,22 +97,6 @@ def _announcing(items: list[Item], out: Path, tell: Callable[[str], Any]) -> Ite
     finally:
         ended.set()
         watcher.join()
-
-
-def _execute(
-    executor: execute.Executor, todo: dict[str, Notebook], jobs: int, tell: Callable[[str], Any]
-) -> None:
-    failures, warned = [], []
-    for name, failure in executor.run(todo, jobs):
-        tell(f"{'Failed' if failure else 'Executed'} {name}")
-        warned += execute.warnings_in(read_notebook(executor.path(name)))
-        if failure:
-            failures.append(f"{name} failed: {failure}\n    see {executor.path(name)}")
-    write_file(log := executor.out / CACHE / "warnings.log", "\n".join(warned))
-    if warned:
-        tell(f"The notebooks gave {len(warned)} warning(s), which are in {log}")
-    if failures:
-        raise BuildError("\n  ".join(["the pages were not replaced:", *failures]))
 
 
 def _source(paper: str) -> Notebook:

@@ -15,14 +15,12 @@ from compendium.cohort.computing.store import digest
 from compendium.cohort.discovery.samples import SAMPLES, sample_path
 from compendium.cohort.outputs import package_versions
 from compendium.cohort.results import Cohort
-from compendium.errors import BuildError, InputError
+from compendium.errors import InputError
 from compendium.publish import editions, execute, guide, pdfs, site, staging
 from compendium.publish.notebooks import (
-    Notebook,
     chapters,
     check_parameters,
     parameters,
-    read_notebook,
 )
 from compendium.publish.pages import files_of
 from compendium.publish.summary import Summary
@@ -43,7 +41,9 @@ class Book:
     def __init__(
         self, cohort: Cohort, study: str, *, report: bool, values: Mapping[str, Any]
     ) -> None:
-        self.cohort, self.report, self.chapters = cohort, report, chapters(report)
+        self.cohort = cohort
+        self.report = report
+        self.chapters = chapters(report)
         own = {"study": study, "out": str(cohort.out)}
         if own.keys() & values.keys():
             raise InputError("study and out are arguments of the command, not parameters")
@@ -61,7 +61,8 @@ class Book:
         ``tabulate`` writes the cohort's tables, if that is still to do. It takes one core, so the
         chapters that need no tables start beside it.
         """
-        cohort, tabulated = self.cohort, Event()
+        cohort = self.cohort
+        tabulated = Event()
         at_hand = [file_hash(path) for name in SAMPLES if (path := sample_path(name))]
         lessons = digest(code_hash(), file_hash(bundled("data")), package_versions(), at_hand)
         state = digest(
@@ -73,7 +74,7 @@ class Book:
             environment = {HASHES: str(scratch / "hashes.json"), pdfs.QUEUE: str(scratch)}
             executor = execute.Executor(cohort.out, self.values, state, lessons, environment)
             with ThreadPoolExecutor(1) as beside:
-                executing = beside.submit(self._execute, executor, jobs, tabulated, tell)
+                executing = beside.submit(executor.run_all, self.chapters, jobs, tell, tabulated)
                 try:
                     tabulate()
                     tabulated.set()
@@ -121,22 +122,3 @@ class Book:
             for source, hashes in zip(recording.sources, runs, strict=True)
             for path, found in zip(source.paths, hashes, strict=True)
         }
-
-    def _execute(
-        self, executor: execute.Executor, jobs: int, tabulated: Event, tell: Callable[[str], Any]
-    ) -> dict[str, Notebook]:
-        cohort, failures = self.cohort, []
-        # The longest chapters are near the end. Begun last, they would leave the other cores idle.
-        backwards = dict(reversed(self.chapters.items()))
-        for name, failure in executor.run(backwards, jobs, tabulated):
-            tell(f"{'Failed' if failure else 'Executed'} {name}")
-            if failure:
-                failures.append(f"{name} failed: {failure}\n    see {executor.path(name)}")
-        if failures:
-            raise BuildError("\n  ".join(["the book was not replaced:", *sorted(failures)]))
-        executed = {name: read_notebook(executor.path(name)) for name in self.chapters}
-        warned = [f"{n}: {text}" for n, nb in executed.items() for text in execute.warnings_in(nb)]
-        write_file(log := cohort.out / CACHE / "warnings.log", "\n".join(warned))
-        if warned:
-            tell(f"The chapters gave {len(warned)} warning(s), which are in {log}")
-        return executed

@@ -8,6 +8,7 @@ import warnings
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from html import escape
 from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -34,7 +35,6 @@ from compendium.publish.markup import has_index, number, paragraph_html, table_h
 from compendium.publish.notebooks import check_injected
 from compendium.publish.pages import KEY
 from compendium.publish.pdfs import DPI, save_pdf
-from compendium.publish.sliders import slider_html
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -44,6 +44,12 @@ if TYPE_CHECKING:
 
 _PIXELS_PER_INCH, _SLIDER_DPI = 104, 120
 _NOTE_STYLE = "border-left: 4px solid #0072B2; padding: 0.4em 0.8em"
+_MOVE_SLIDER = (
+    "const box = this.closest('.slider');"
+    "box.querySelectorAll('img').forEach((image, i) => {"
+    " image.style.display = i == this.value ? '' : 'none';"
+    " if (i == this.value) box.querySelector('output').textContent = image.dataset.value; });"
+)
 
 
 class Chapter:
@@ -322,7 +328,7 @@ class Chapter:
             plt.close(fig)
             frames.append(png.getvalue())
         width = round(fig.get_figwidth() * _PIXELS_PER_INCH)
-        html = slider_html(frames, [number(value) for value in values], label, alt, start, width)
+        html = _slider_html(frames, [number(value) for value in values], label, alt, start, width)
         caption = f"{caption} ({origin}.)" if origin else caption
         entry = {"kind": "slider", "text": caption, "html": html}
         self._show(entry, html + paragraph_html(caption, "font-style: italic"))
@@ -432,3 +438,22 @@ def _render(fig: Figure) -> tuple[bytes, Bbox]:
         fig.set_layout_engine(None)
         fig.savefig(png, format="png", dpi=DPI, bbox_inches=box)
     return png.getvalue(), box
+
+
+def _slider_html(
+    frames: Sequence[bytes], values: Sequence[str], label: str, alt: str, start: int, width: int
+) -> str:
+    """HTML that needs no kernel: the control, and a PNG for each of its values."""
+    images = [
+        f'<img src="data:image/png;base64,{b64encode(png).decode()}" alt="{escape(alt)}" '
+        f'data-value="{escape(value)}" width="{width}" '
+        f'style="max-width: 100%;{"" if place == start else " display: none"}">'
+        for place, (png, value) in enumerate(zip(frames, values, strict=True))
+    ]
+    return (
+        '<div class="slider tex2jax_ignore mathjax_ignore">'
+        '<label style="display: flex; flex-wrap: wrap; gap: 0.7em; align-items: center">'
+        f'{escape(label)} <input type="range" min="0" max="{len(frames) - 1}" value="{start}" '
+        f'autocomplete="off" oninput="{escape(_MOVE_SLIDER)}"> '
+        f"<output>{escape(values[start])}</output></label>{''.join(images)}</div>"
+    )

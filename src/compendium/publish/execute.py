@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,7 +12,7 @@ from typing import Any
 from compendium.cohort.base.files import CACHE, write_file
 from compendium.cohort.base.processes import CHILD_ENVIRONMENT
 from compendium.cohort.computing.store import digest
-from compendium.errors import InputError
+from compendium.errors import BuildError, InputError
 from compendium.publish.editions import uses_cohort
 from compendium.publish.kernel import own_kernel
 from compendium.publish.lessons import Lesson, is_lesson, with_lesson
@@ -37,8 +37,11 @@ class Executor:
         lesson_state: str = "",
         environment: Mapping[str, str] | None = None,
     ) -> None:
-        self.out, self.values, self.state = out, values, state
-        self.lesson_state, self.environment = lesson_state, dict(environment or {})
+        self.out = out
+        self.values = values
+        self.state = state
+        self.lesson_state = lesson_state
+        self.environment = dict(environment or {})
         self._stopped = False
         self._taught: dict[str, Lesson] = {}
         self._processes: dict[int, NotebookProcess] = {}
@@ -74,6 +77,35 @@ class Executor:
                 pool.shutdown(cancel_futures=True)
                 while self._processes:
                     self._processes.popitem()[1].close()
+
+    def run_all(
+        self,
+        notebooks: Mapping[str, Notebook],
+        jobs: int,
+        tell: Callable[[str], Any],
+        tabulated: Event | None = None,
+    ) -> dict[str, Notebook]:
+        """Like :meth:`run`, but tell the progress, log the warnings and return the notebooks.
+
+        Raises a ``BuildError`` that names every failure, once all the others have run.
+        """
+        failures = []
+        # The longest notebooks are near the end. Begun last, they would leave the other cores idle.
+        backwards = dict(reversed(list(notebooks.items())))
+        for name, failure in self.run(backwards, jobs, tabulated):
+            tell(f"{'Failed' if failure else 'Executed'} {name}")
+            if failure:
+                failures.append(f"{name} failed: {failure}\n    see {self.path(name)}")
+        if failures:
+            raise BuildError("\n  ".join(["the book was not replaced:", *sorted(failures)]))
+
+        executed = {name: read_notebook(self.path(name)) for name in notebooks}
+        warned = [f"{name}: {text}" for name in executed for text in warnings_in(executed[name])]
+        log = self.out / CACHE / "warnings.log"
+        write_file(log, "\n".join(warned))
+        if warned:
+            tell(f"The notebooks gave {len(warned)} warning(s), which are in {log}")
+        return executed
 
     def stop(self) -> None:
         """Start no further chapter, and report no more."""

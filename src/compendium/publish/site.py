@@ -35,7 +35,8 @@ def publish(out: Path, files: Sources, linked: Callable[[], Iterable[Path]] = tu
     ``linked`` gives the files that the pages offer for download. It is called once they are
     typeset, so those files can be made meanwhile.
     """
-    html, stage = out / "html", out / CACHE / "book"
+    html = out / "html"
+    stage = out / CACHE / "book"
     aside = out / CACHE / "previous"
     if aside.exists() and not html.exists():
         move(aside, html)

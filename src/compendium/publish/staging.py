@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from pathlib import PurePosixPath
 from typing import Any
+from urllib.parse import quote
 
 import yaml
 
 from compendium.cohort.results import Cohort
 from compendium.publish import guide
 from compendium.publish.editions import course_part, report_part
-from compendium.publish.handouts.buttons import FOLDER, buttons
 from compendium.publish.handouts.copies import copies
 from compendium.publish.markup import directive
 from compendium.publish.notebooks import Notebook
@@ -19,6 +19,8 @@ from compendium.resources import bundled
 
 Sources = dict[str, bytes]
 """Each file's content, by its path in the folder that Jupyter Book builds."""
+_HANDOUTS = "handouts"
+"""Holds the students' notebooks among the book's sources."""
 
 
 def sources(
@@ -53,7 +55,8 @@ def sources(
         texts[guide.PAGE] = guide.illustrated(texts[guide.PAGE], pictures)
         for name, notebook in executed.items():
             texts[f"notebooks/{name}.md"] = _course_page(name, notebook, config)
-        files |= {f"{FOLDER}/{name}.ipynb": nb.encode() for name, nb in copies("student").items()}
+        for name, handout in copies("student").items():
+            files[f"{_HANDOUTS}/{name}.ipynb"] = handout.encode()
         toc = yaml.safe_load(files["_toc.yml"])
         for entry in (entry for part in toc["parts"] for entry in part["chapters"]):
             if entry["file"] == "summary" and details:
@@ -103,3 +106,30 @@ def _generated(cohort: Cohort) -> dict[str, str]:
 
 def _yaml(settings: Any) -> bytes:
     return yaml.safe_dump(settings, allow_unicode=True, sort_keys=False).encode()
+
+
+def buttons(name: str, config: Mapping[str, Any]) -> str:
+    """A chapter's links to its notebook and to Binder. ``config`` holds ``_config.yml``."""
+    links = [f"{{download}}`Download this chapter as a notebook </{_HANDOUTS}/{name}.ipynb>`"]
+    if address := launch_address(name, config):
+        links.append(f'<a href="{address}">Launch it on Binder</a>')
+    return directive("container", "chapter-buttons", " ".join(links))
+
+
+def launch_address(name: str, config: Mapping[str, Any]) -> str:
+    """Where Binder opens the student's copy, which ``.binder/postBuild`` writes to ``lab``.
+
+    Examples
+    --------
+    >>> launch_address("01_a", {"repository": {"url": "https://example.org/eeg"}})
+    'https://mybinder.org/v2/git/https%3A%2F%2Fexample.org%2Feeg/main?urlpath=lab/tree/lab/01_a.ipynb'
+    >>> launch_address("01_a", {"repository": {"url": ""}})
+    ''
+    """
+    repository = config.get("repository") or {}
+    if not repository.get("url"):
+        return ""
+    hub = (config.get("launch_buttons") or {}).get("binderhub_url") or "https://mybinder.org"
+    parts = repository["url"].rstrip("/"), str(repository.get("branch") or "main")
+    where = "/".join(quote(part, safe="") for part in parts)
+    return f"{hub.rstrip('/')}/v2/git/{where}?urlpath=lab/tree/lab/{name}.ipynb"

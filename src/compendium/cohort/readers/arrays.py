@@ -12,7 +12,7 @@ from compendium.cohort.base.labels import listed
 from compendium.cohort.readers.base import Opened, annotate, code_name, name_epochs
 from compendium.cohort.readers.clock import rises
 from compendium.cohort.readers.layout import axes_of, names_for, required_rate
-from compendium.cohort.readers.native import MappedRaw
+from compendium.cohort.readers.native import mapped_raw
 from compendium.cohort.readers.sources import suffix
 from compendium.cohort.readers.vendors import eeglab, fieldtrip
 from compendium.cohort.settings.reading import Reading
@@ -174,7 +174,7 @@ def _from_variables(path: Path, variables: Variables, study: Study) -> Opened:
         stored: Any = variables[chosen]
         layout = {"dtype": values.dtype, "offset": stored.offset, "shape": values.shape}
         layout["order"] = "C" if stored.flags.c_contiguous else "F"
-        signal = MappedRaw(path, info, layout, in_rows=order == [0, 1])
+        signal = mapped_raw(path, info, layout, in_rows=order == [0, 1])
     else:
         signal = mne.io.RawArray(np.array(values.transpose(order), float), info)
     opened = Opened(signal, notes, unitless=list(signal.ch_names))

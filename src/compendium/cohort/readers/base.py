@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -57,13 +58,14 @@ def truncated(evidence: str, reading: Reading) -> str:
 
 def rescale(signal: Any, factors: dict[str, float]) -> None:
     """Multiply channels by factors, without loading a file that is read piece by piece."""
+    from compendium.cohort.readers.mne_internals import scale_when_read
+
     for name, factor in factors.items():
         index = signal.ch_names.index(name)
         if signal.preload:
-            signal._data[..., index, :] *= factor
+            signal.apply_function(partial(np.multiply, factor), [index], channel_wise=False)
         else:
-            signal._cals[index] *= factor
-            signal.info["chs"][index]["cal"] *= factor
+            scale_when_read(signal, index, factor)
 
 
 def annotate(raw: Any, events: list[Event], triggers: bool = False) -> None:

@@ -1,6 +1,7 @@
 """FIF, bare samples, and the other formats that MNE reads with little help."""
 
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,26 +10,24 @@ import numpy as np
 
 from compendium._moved import moved_names
 from compendium.cohort.readers.base import GAP, Opened, annotate, truncated
+from compendium.cohort.readers.mne_internals import PiecewiseRaw, stretch_starts
 from compendium.cohort.readers.positions import points_of
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError
 
 
-class MappedRaw(mne.io.BaseRaw):
+def mapped_raw(path: Path, info: Any, layout: dict[str, Any], in_rows: bool) -> PiecewiseRaw:
     """A file of bare samples that is read piece by piece. ``layout`` is for ``numpy.memmap``."""
+    samples = layout["shape"][1 if in_rows else 0]
+    read = partial(_read_mapped, layout, in_rows, info["nchan"])
+    return PiecewiseRaw(path, info, samples, read)
 
-    def __init__(self, path: Path, info: Any, layout: dict[str, Any], in_rows: bool) -> None:
-        last = layout["shape"][1 if in_rows else 0] - 1
-        extras = [{"layout": layout, "in_rows": in_rows, "count": info["nchan"]}]
-        super().__init__(info, last_samps=[last], filenames=[path], raw_extras=extras)
 
-    def _read_segment_file(
-        self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
-    ) -> None:
-        extras = self._raw_extras[fi]
-        values = np.memmap(self.filenames[fi], mode="r", **extras["layout"])
-        block = (values if extras["in_rows"] else values.T)[: extras["count"], start:stop]
-        data[:] = block[idx] * cals if mult is None else mult @ block[idx]
+def _read_mapped(
+    layout: dict[str, Any], in_rows: bool, channels: int, path: Path, start: int, stop: int
+) -> np.ndarray:
+    values = np.memmap(path, mode="r", **layout)
+    return (values if in_rows else values.T)[:channels, start:stop]
 
 
 def read_fif(path: Path, reading: Reading) -> Opened:
@@ -52,7 +51,7 @@ def read_egi(path: Path, reading: Reading) -> Opened:
     """Open EGI's simple binary file or its MFF folder."""
     raw = mne.io.read_raw_egi(path)
     # MNE marks a pause between two stretches, but not the joint of two that touch.
-    starts = raw._raw_extras[0].get("first_samps", [])[1:]
+    starts = stretch_starts(raw)[1:]
     annotate(raw, [(start / raw.info["sfreq"], 0.0, GAP) for start in starts])
     # Each kind of event is an annotation already, and also a channel of ones and zeros.
     return Opened(raw, has_events=not reading.marker)

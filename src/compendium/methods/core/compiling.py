@@ -7,6 +7,9 @@ from typing import Any
 
 import numba
 import numpy as np
+
+# Our only imports from Numba's core, which has no public form of either and may change.
+from numba.core import cgutils as cgutils
 from numba.core import event
 
 
@@ -63,4 +66,5 @@ class _Notice(event.Listener):
         """Say nothing."""
 
 
-event.register("numba:compile", _Notice())
+_NOTICE = _Notice()
+event.register("numba:compile", _NOTICE)

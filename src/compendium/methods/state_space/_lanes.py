@@ -16,9 +16,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, int16, int32, int64, types, uint64
-from numba.core import cgutils
 
-from compendium.methods.core.compiling import njit
+from compendium.methods.core.compiling import cgutils, njit
 
 _intrinsic: Any = extending.intrinsic  # callers do not pass the first argument
 inlined = njit(nogil=True, error_model="numpy", forceinline=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from compendium.cohort.reporting import event_differences as differences
-from compendium.figures.erp_differences import difference_maps, difference_waves
+from compendium.figures.erp_cohort import difference_maps, difference_waves
 from compendium.figures.erp_waves import window_heads
 from compendium.methods.event_related.evoked import evoked_peaks
 from compendium.publish.sections.events import has_averages, measured_windows, shown_channel

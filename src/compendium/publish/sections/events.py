@@ -15,11 +15,10 @@ from compendium.cohort.measures.event_maps import events_of, events_with_bands
 from compendium.cohort.measures.trials import OVER_TRIALS
 from compendium.cohort.reporting import event_summary as summary
 from compendium.cohort.reporting import event_tables as tables
-from compendium.figures.cohort import cells
-from compendium.figures.erp_cohort import responses, subject_peaks
+from compendium.figures.cohort import Panel, cells, subject_grid
+from compendium.figures.erp_cohort import responses
 from compendium.figures.erp_maps import cluster_panels, map_grid
 from compendium.figures.erp_waves import gallery, window_heads
-from compendium.figures.theme import plain
 from compendium.methods.event_related.evoked import evoked_peaks
 from compendium.publish.sections.tally import show_tally
 
@@ -281,12 +280,12 @@ def show_subject_peaks(chapter: Chapter, channel: str | None = None) -> None:
     window = tables.largest_window(rows)
     conditions = [name for name in cohort.conditions if name in set(rows["condition"])]
     rows = rows[rows["band"] == window]
-    panels = {
-        f"{plain(window)} {tables.PEAK_TITLES[measure]}": rows[rows["measure"] == measure]
+    panels = [
+        Panel(f"{window} {tables.PEAK_TITLES[measure]}", rows[rows["measure"] == measure])
         for measure in ("erp_mean", "erp_latency")
-    }
+    ]
     chapter.figure(
-        subject_peaks(panels, cohort.groups, conditions),
+        subject_grid(panels, cohort.groups, conditions),
         "subject_peaks",
         f"Each subject's values in the region “{region}” and the window “{window}”. This is the "
         "window whose mean, over all subjects together, is furthest from zero.",

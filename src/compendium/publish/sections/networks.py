@@ -30,8 +30,8 @@ from compendium.cohort.reporting.network_summary import (
 )
 from compendium.cohort.tabulating.network_rows import FEWEST_NODES, comparable, export_networks
 from compendium.figures import networks as drawing
-from compendium.figures.cohort import cells
-from compendium.figures.group_panels import feature_panels, subnetwork_heads, sweep_panels
+from compendium.figures.cohort import Panel, cells, subject_grid
+from compendium.figures.cohort_panels import subnetwork_heads, sweep_panels
 from compendium.figures.theme import plain
 from compendium.methods.networks.adjacency import threshold_graph
 from compendium.publish.chapter import Chapter
@@ -243,13 +243,13 @@ def show_features(chapter: Chapter, networks: Networks | None) -> None:
     if not features:
         return
     subject = f"network of {networks.title}, at a density of {chapter.study.graphs.density:g}."
-    labelled = {_FEATURES[name]: rows for name, rows in features.items()}
+    panels = [Panel(_FEATURES[name], rows) for name, rows in features.items()]
     if networks.values.sizes["recording"] == 1:
-        values = {label: rows["value"].item() for label, rows in labelled.items()}
+        values = {panel.label: panel.rows["value"].item() for panel in panels}
         chapter.table(pd.DataFrame({"value": values}), "network_values", f"The {subject}")
         return
     chapter.figure(
-        feature_panels(labelled, chapter.cohort.groups, chapter.cohort.conditions),
+        subject_grid(panels, chapter.cohort.groups, chapter.cohort.conditions),
         "network_features",
         f"Each subject's {subject}",
         alt="A panel for each network measure, with a dot for each subject in each condition.",
@@ -347,7 +347,7 @@ def draw_subjects(chapter: Chapter, networks: Networks, values: xr.DataArray) ->
     if len(chapter.cohort.subjects) < 2:
         return
     rows, label = values.to_dataframe("value"), _FEATURES[str(values.name)]
-    fig = feature_panels({label: rows}, chapter.cohort.groups, chapter.cohort.conditions)
+    fig = subject_grid([Panel(label, rows)], chapter.cohort.groups, chapter.cohort.conditions)
     chapter.figure(
         fig,
         "course_subjects",

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from compendium.figures import coupling
-from compendium.figures.cohort import matrices
+from compendium.figures.cohort import Panel, matrices, subject_grid
 from compendium.publish.chapter import Chapter
 
 
@@ -129,8 +129,9 @@ def show_subjects(
             " Where regions were tested, this is the one with the smallest p for the first "
             "measure, so the picture flatters the effect."
         )
+    panels = [Panel(label, rows[rows["measure"] == name]) for name, label in family.labels.items()]
     chapter.figure(
-        coupling.subject_panels(rows, family.labels, cohort.groups, cohort.conditions),
+        subject_grid(panels, cohort.groups, cohort.conditions, f"{band}, {place}"),
         "cohort_subjects",
         caption,
         alt=f"Dot and box plots of each subject's value, one panel for each {kind}.",

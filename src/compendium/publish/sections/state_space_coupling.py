@@ -6,7 +6,7 @@ import xarray as xr
 
 from compendium.cohort.reporting import pair_summaries
 from compendium.figures import cohort_panels
-from compendium.figures.cohort import matrices
+from compendium.figures.cohort import Panel, matrices, subject_grid
 from compendium.publish.chapter import Chapter
 
 
@@ -54,13 +54,13 @@ def show_subjects(chapter: Chapter, found: Mapping[str, xr.DataArray]) -> None:
         return
     region = "all" if (rows["region"] == "all").any() else rows["region"].iloc[0]
     place = "the whole head" if region == "all" else f"the region “{region}”"
-    panels = {}
+    panels = []
     for name, values in found.items():
         band = values["band"].item()
         chosen = (rows["measure"] == name) & (rows["band"] == band) & (rows["region"] == region)
-        panels[f"{name.upper()}, {band}"] = rows[chosen]
+        panels.append(Panel(f"{name.upper()}, {band}", rows[chosen]))
     chapter.figure(
-        cohort_panels.subject_row(panels, cohort.groups, cohort.conditions),
+        subject_grid(panels, cohort.groups, cohort.conditions),
         "subjects",
         f"Each subject's mean over the pairs of {place}. The tests cover every band and region.",
         alt="One dot for each subject, by group and condition.",

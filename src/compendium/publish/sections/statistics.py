@@ -15,7 +15,7 @@ from compendium.cohort.quantities import label_of, unit_of
 from compendium.cohort.reporting import paper_tables, statistics_summary
 from compendium.cohort.reporting.findings import asked_for
 from compendium.cohort.tabulating.blocks import ALONE, in_blocks
-from compendium.figures.group_panels import titled_panels
+from compendium.figures.cohort import Panel, subject_grid
 from compendium.figures.statistics import claims_forest, effect_maps
 from compendium.methods.core.inputs import check_choice
 from compendium.publish.chapter import Chapter
@@ -182,9 +182,9 @@ def show_subjects(chapter: Chapter, measure: str | None = None) -> None:
         place = _WHOLE_HEAD.get(test.region, test.region)
         title = f"{test.band}, {place}\n{fill(contrast, 45)}\nadjusted p = {test.p_adjusted:.2g}"
         label = f"{label_of(name)} ({unit_of(name)})" if unit_of(name) else label_of(name)
-        panels.append((title, fill(label, 28), rows))
+        panels.append(Panel(fill(label, 28), rows, title))
     chapter.figure(
-        titled_panels(panels, cohort.groups, cohort.conditions),
+        subject_grid(panels, cohort.groups, cohort.conditions),
         "subjects",
         f"Each {unit}'s value of {joined(map(label_of, chosen))}, in the cell with the "
         "smallest p. These cells were picked for their result, so they overstate the effects.",

@@ -11,7 +11,7 @@ from compendium.cohort.measures.surrogates import (
 )
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.reporting import nonlinearity
-from compendium.figures.surrogates import z_strips
+from compendium.figures.statistics import z_strips
 from compendium.figures.theme import plain
 from compendium.publish.chapter import Chapter
 from compendium.simulate.demo import Traceable

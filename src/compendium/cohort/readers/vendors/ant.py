@@ -7,17 +7,14 @@ import mne
 from antio import parser, read_cnt
 
 from compendium.cohort.readers.base import GAP, Opened, annotate, commonest, rescale
+from compendium.cohort.readers.mne_internals import PiecewiseRaw
 from compendium.cohort.readers.naming import reference_notes
 from compendium.cohort.settings.reading import VOLTS, voltage_unit
 from compendium.errors import UnreadableError
 
 
-class _AntRaw(mne.io.BaseRaw):
-    def _read_segment_file(
-        self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
-    ) -> None:
-        block = parser.read_data(read_cnt(self.filenames[fi]), start, stop)
-        data[:] = block[idx] * cals if mult is None else mult @ block[idx]
+def _read_piece(path: Path, start: int, stop: int) -> Any:
+    return parser.read_data(read_cnt(path), start, stop)
 
 
 def _check_outline(path: Path) -> None:
@@ -37,7 +34,7 @@ def read_ant(path: Path) -> Opened:
     names, written, references, *_ = parser.read_info(cnt, encoding="latin-1")
     sfreq, units = cnt.get_sample_frequency(), [voltage_unit(unit) for unit in written]
     info = mne.create_info(names, sfreq, ["eeg" if unit else "misc" for unit in units])
-    raw = _AntRaw(info, last_samps=[cnt.get_sample_count() - 1], filenames=[path])
+    raw = PiecewiseRaw(path, info, cnt.get_sample_count(), _read_piece)
     rescale(raw, {x: VOLTS[unit or "V"] for x, unit in zip(raw.ch_names, units, strict=True)})
     onsets, lengths, texts, _, away = parser.read_triggers(cnt)
     texts = ["BAD_impedance" if text.lower() == "impedance" else text for text in texts]

@@ -18,7 +18,7 @@ from compendium.cohort.readers.base import (
     truncated,
 )
 from compendium.cohort.readers.naming import reference_notes
-from compendium.cohort.readers.native import MappedRaw
+from compendium.cohort.readers.native import mapped_raw
 from compendium.cohort.readers.sources import brainvision_files
 from compendium.cohort.settings.reading import VOLTS, Reading, voltage_unit
 from compendium.errors import UnreadableError
@@ -126,7 +126,7 @@ def _binary(path: Path, keys: Keys, info: Any, width: int) -> tuple[Any, str | N
         )
     shape = (width, count) if in_rows else (count, width)
     layout = {"dtype": dtype, "offset": offset, "shape": shape}
-    return MappedRaw(path, info, layout, in_rows), "it ends inside a sample" if spare else None
+    return mapped_raw(path, info, layout, in_rows), "it ends inside a sample" if spare else None
 
 
 def _ascii(path: Path, keys: Keys, info: Any) -> Any:

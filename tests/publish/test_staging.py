@@ -1,4 +1,4 @@
-from compendium.publish.handouts.buttons import buttons
+from compendium.publish.staging import buttons
 
 
 def test_a_launch_button_appears_only_with_a_repository():
