@@ -5,7 +5,6 @@ import pytest
 import xarray as xr
 
 from compendium.figures import coupling
-from compendium.figures.cohort import Panel, subject_grid
 
 NAMES = ["C3", "Cz", "C4", "odd"]
 TABLE = pd.DataFrame(
@@ -56,8 +55,7 @@ def test_the_leading_region_has_the_smallest_p_or_else_comes_last():
 @pytest.mark.slow
 def test_subject_panels_have_one_panel_a_measure_and_safe_labels():
     rows = TABLE[TABLE["region"] == "all"]
-    panels = [Panel(name.upper(), rows[rows["measure"] == name]) for name in ("plv", "pli")]
-    fig = subject_grid(panels, [], ["rest", "task"], "$α$, all")
+    fig = coupling.subject_panels(rows, {"plv": "PLV", "pli": "PLI"}, [], ["rest", "task"])
     assert [ax.get_ylabel() for ax in fig.axes] == ["PLV", "PLI"]
     assert fig.get_suptitle() == r"\$α\$, all"
     plt.close(fig)

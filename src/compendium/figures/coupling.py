@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from compendium.figures.cohort import Panel, subject_grid
 from compendium.figures.head import positions
 from compendium.methods.inference.descriptive import spearman_with
 
@@ -68,6 +69,15 @@ def leading_region(table: pd.DataFrame, statistics: pd.DataFrame, measure: str, 
         return str(tested.sort_values("p", kind="stable")["region"].iloc[0])
     regions = table.loc[(table["measure"] == measure) & (table["band"] == band), "region"]
     return str(regions.iloc[-1]) if len(regions) else ""
+
+
+def subject_panels(
+    rows: pd.DataFrame, labels: Mapping[str, str], groups: Sequence[str], conditions: Sequence[str]
+) -> Figure:
+    """One panel of subjects per measure in ``labels``, from the rows of one band and region."""
+    panels = [Panel(label, rows[rows["measure"] == name]) for name, label in labels.items()]
+    title = ", ".join(rows[key].iloc[0] for key in ("band", "region"))
+    return subject_grid(panels, groups, conditions, title)
 
 
 def _panels(count: int, share: bool) -> tuple[Figure, list[Axes]]:
