@@ -77,7 +77,7 @@ def build(
         book = Book(cohort, named, report=report, values=dict(map(_parameter, parameter or [])))
         with exclusive(cohort.out):
             fill_store(cohort, wanted(cohort))
-            page = book.build(cohort.planner.runner.jobs, typer.echo, lambda: _tabulate(cohort))
+            page = book.build(cohort.jobs, typer.echo, lambda: _tabulate(cohort))
         typer.echo(f"Open {page}")
     raise typer.Exit(_status(cohort))
 
@@ -209,7 +209,7 @@ def _tabulate(cohort: Cohort) -> None:
     for line in cautions(cohort):
         typer.echo(line, err=True)
     typer.echo(
-        f"{len(cohort.recordings)} recording(s) analysed, {len(cohort.planner.computed)} read "
+        f"{len(cohort.recordings)} recording(s) analysed, {len(cohort.computed)} read "
         f"afresh. The tables are in {cohort.out / 'tables'}"
     )
 

@@ -117,7 +117,7 @@ def _gaps(cohort: Cohort, name: str) -> Iterator[str]:
     every = cohort.measures[name].bands_among(cohort.bands)
     if partial := [each for each in bands if 0 < len(bands[each]) < len(every)]:
         absent = [band for band in every if any(band not in bands[x] for x in partial)]
-        why = cohort.planner.load(name, partial[0]).attrs["note"]
+        why = dict(cohort.stored(name))[partial[0]].attrs["note"]
         yield f"No {name} in {', '.join(absent)} for {len(partial)} recording(s): {why}"
 
 

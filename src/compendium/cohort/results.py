@@ -16,7 +16,7 @@ from compendium.cohort.measures.trials import wants_coupling
 from compendium.cohort.registry import all_features, all_measures
 from compendium.cohort.settings.study import Study
 from compendium.cohort.tabulating import tables
-from compendium.cohort.tabulating.blocks import ALONE, block_table, in_blocks
+from compendium.cohort.tabulating.blocks import ALONE, block_table, half_tables, in_blocks
 from compendium.cohort.tabulating.measured import Measured
 from compendium.cohort.tabulating.notes import Note, mismatches
 from compendium.errors import InputError
@@ -220,7 +220,6 @@ class Cohort(Measured):
 
         def derive() -> pd.DataFrame:
             from compendium.cohort.comparing.reliability import reliability
-            from compendium.cohort.tabulating.halves import half_tables
 
             odd, even = half_tables(self)
             return reliability(odd, even, self.conditions, self.study.statistics.alpha)
@@ -247,7 +246,7 @@ class Cohort(Measured):
             rows = [
                 row
                 for name, measure in self.measures.items()
-                for recording, result in self._results(name)
+                for recording, result in self.stored(name)
                 if "failure" not in result.attrs
                 for row in tables.region_rows(recording, measure, result, self.regions)
             ]

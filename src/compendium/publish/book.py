@@ -118,7 +118,7 @@ class Book:
     def _hashes(self) -> dict[str, str]:
         return {
             stamped(path): found
-            for recording, runs in self.cohort.planner.hashes.items()
+            for recording, runs in self.cohort.hashes.items()
             for source, hashes in zip(recording.sources, runs, strict=True)
             for path, found in zip(source.paths, hashes, strict=True)
         }

@@ -8,7 +8,6 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 
-from compendium.cohort.computing.fits import CLEANING
 from compendium.cohort.computing.store import digest
 from compendium.cohort.discovery.samples import HOW_TO_GET, sample_path
 from compendium.cohort.outputs import claims
@@ -84,8 +83,8 @@ class _Pictures(MarkdownPage):
         show_finding(self, findings.clearest("difference", tests, alpha_plv)[0], "caution")
 
         self._begin("cleaning")
-        key = cohort.planner.account(cohort.recordings[0]).rows[0]["cleaning_key"]
-        fit = cohort.planner.store.load(CLEANING, key)
+        fit = cohort.cleaning(cohort.runs["cleaning_key"][0])
+        assert fit is not None  # the study has just been run
         alt = "Traces and spectrum before and after cleaning, and a map of each artefact."
         self.figure(plot_cleaning(fit), "cleaning", f"Eyes open. {summary(fit)}", alt=alt)
 

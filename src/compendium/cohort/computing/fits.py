@@ -41,4 +41,13 @@ class Fits:
         key = digest(keys.PREPARATION_VERSION, content, settings, channels)
         if not self.store.has(CLEANING, key):
             self.store.save(CLEANING, key, fit().assign_attrs(key=key))
-        return self.store.load(CLEANING, key)
+        return load_fit(self.store, key)
+
+
+def load_fit(store: Store, key: str) -> xr.Dataset:
+    """Read a stored fit. In a release's store, why ICA was ruled out is part of the notes."""
+    fit = store.load(CLEANING, key)
+    if "why_no_ica" in fit.attrs:
+        return fit
+    notes, _, rest = fit.attrs["notes"].partition("no ICA, as ")
+    return fit.assign_attrs(notes=notes.removesuffix("; "), why_no_ica=rest.partition(";")[0])

@@ -9,8 +9,7 @@ import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from compendium.cohort.base.section import Settings
-from compendium.cohort.measures.by_band import Result, each_band
-from compendium.cohort.measures.nuisance import NUISANCE, without_drift_and_mains
+from compendium.cohort.measures.shared import NUISANCE, Result, each_band, without_drift_and_mains
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:

@@ -13,8 +13,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from compendium.cohort.base.section import Settings
-from compendium.cohort.measures.by_band import Result
-from compendium.cohort.measures.shared import once
+from compendium.cohort.measures.shared import Result, band_bins, once
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:
@@ -113,29 +112,25 @@ def _coherency(
 
     windows = windows if windows.ndim == 3 else windows[None]
     cut = plan_segments(windows.shape, sfreq, n_per_seg, 0, taper)
-    return cut, pooled_coherency(windows, cut, _span(_bins(cut, bands)))
+    return cut, pooled_coherency(windows, cut, _span(cut, bands))
 
 
-def _bins(cut: Segments, bands: Sequence[Band]) -> np.ndarray:
-    """Whether each band holds each frequency bin."""
-    freqs = cut.freqs.round(9)  # a bin on a band's edge must not fall either way by rounding
-    return np.array([(freqs >= low) & (freqs < high) & (freqs > 0) for low, high in bands])
-
-
-def _span(inside: np.ndarray) -> slice:
+def _span(cut: Segments, bands: Sequence[Band]) -> slice:
     """From the first bin that any band holds to the last."""
-    needed = np.flatnonzero(inside.any(axis=0))
-    return slice(needed[0], needed[-1] + 1) if needed.size else slice(0, 1)
+    inside = [band_bins(cut.freqs, band) for band in bands]
+    filled = [bins for bins in inside if bins.start < bins.stop] or [slice(0, 1)]
+    return slice(min(bins.start for bins in filled), max(bins.stop for bins in filled))
 
 
 def _band_means(values: Array, cut: Segments, bands: list[Band], **also: float) -> Result:
-    inside, resolution = _bins(cut, bands), cut.freqs[1].round(9)
-    inside = inside[:, _span(inside)]
+    positions = np.arange(len(cut.freqs)) - _span(cut, bands).start  # of each bin in the values
+    inside = [positions[band_bins(cut.freqs, band)] for band in bands]
     means = np.full((*values.shape[1:], len(bands)), np.nan)
     for i, bins in enumerate(inside):
-        if bins.any():
+        if len(bins):
             means[..., i] = values[bins].mean(axis=0)
-    counts = [int(bins.sum()) for bins in inside]
+    counts = [len(bins) for bins in inside]
+    resolution = cut.freqs[1].round(9)
     used = {"segments": cut.count, "resolution_hz": resolution, "bins": counts, **also}
     note = _resolution_note(resolution, [b for b, n in zip(bands, counts, strict=True) if n == 0])
     return np.minimum(means, 1.0), used | ({"note": note} if note else {})

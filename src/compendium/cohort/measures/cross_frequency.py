@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 from pydantic import model_validator
 
 from compendium.cohort.base.section import BandEdges, Settings
-from compendium.cohort.measures.by_band import Result
+from compendium.cohort.measures.shared import Result
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:

@@ -8,8 +8,13 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from compendium.cohort.base.section import Settings
-from compendium.cohort.measures.by_band import Result, each_band
-from compendium.cohort.measures.nuisance import NUISANCE, without_drift_and_mains
+from compendium.cohort.measures.shared import (
+    NUISANCE,
+    Result,
+    band_bins,
+    each_band,
+    without_drift_and_mains,
+)
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:
@@ -82,9 +87,8 @@ def dwpli(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -
     from compendium.methods.fourier.debiased import pooled_debiased_wpli
 
     cut = _segments(windows, sfreq, options)
-    values = pooled_debiased_wpli(
-        without_drift_and_mains(windows, sfreq, bands), cut, _reach(cut, bands)
-    )
+    windows = without_drift_and_mains(windows, sfreq, bands)
+    values = pooled_debiased_wpli(windows, cut, _reach(cut, bands))
     return _means(values, cut, bands)
 
 
@@ -106,9 +110,8 @@ def psi(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -> 
     from compendium.methods.fourier.delay import slope_bins, summed_slope
 
     cut = _segments(windows, sfreq, options)
-    coherency = pooled_coherency(
-        without_drift_and_mains(windows, sfreq, bands), cut, _reach(cut, bands)
-    )
+    windows = without_drift_and_mains(windows, sfreq, bands)
+    coherency = pooled_coherency(windows, cut, _reach(cut, bands))
     return _by_band(coherency, cut, bands, lambda band: slope_bins(cut, band), summed_slope)
 
 
@@ -125,15 +128,13 @@ def _reach(cut: Segments, bands: list[Band]) -> slice:
 
 
 def _means(spectrum: Array, cut: Segments, bands: list[Band]) -> Result:
-    freqs = cut.freqs.round(9)  # a bin on a band's edge must not fall either way by rounding
-
     def bins_of(band: Band) -> slice:
-        start, stop = np.searchsorted(freqs, [max(band[0], freqs[1]), band[1]]).tolist()
-        if start >= stop:
+        bins = band_bins(cut.freqs, band)
+        if bins.start == bins.stop:
             raise ValueError(
-                f"none of the bins, {freqs[1]:.3g} Hz apart, lies in {band[0]:g}–{band[1]:g} Hz"
+                f"none of the bins, {cut.freqs[1]:.3g} Hz apart, lies in {band[0]:g}–{band[1]:g} Hz"
             )
-        return slice(start, stop)
+        return bins
 
     return _by_band(spectrum, cut, bands, bins_of, lambda values: values.mean(axis=0))
 

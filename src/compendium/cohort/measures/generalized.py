@@ -10,7 +10,7 @@ from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
 import compendium
 from compendium.cohort.base.section import Settings
-from compendium.cohort.measures.by_band import Result, each_band
+from compendium.cohort.measures.shared import Result, each_band
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:

@@ -9,8 +9,7 @@ import numpy as np
 from pydantic import NonNegativeFloat
 
 from compendium.cohort.base.section import Settings
-from compendium.cohort.measures.by_band import Result
-from compendium.cohort.measures.shared import evenly, once, sharing
+from compendium.cohort.measures.shared import Result, evenly, once, sharing
 from compendium.cohort.registry import analysis, measure
 
 if TYPE_CHECKING:

@@ -16,8 +16,7 @@ from pydantic import (
 )
 
 from compendium.cohort.base.section import Settings
-from compendium.cohort.measures.by_band import Result, each_band
-from compendium.cohort.measures.shared import once
+from compendium.cohort.measures.shared import Result, each_band, once
 from compendium.cohort.registry import analysis, measure
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""Saving work: what several measures need is done once, and diagnostics take a sample."""
+"""What the measures share: the loop over bands, bins into bands, and work that is done once."""
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -8,10 +8,74 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from compendium.methods.core.inputs import Array
+from compendium.methods.core.inputs import Array, Band
 
+Result = tuple[Array, dict[str, Any]]
+"""A measure's values, and the parameters that it used."""
+_MAINS = (50.0, 60.0)  # Hz
+NUISANCE = "Slow drift and sinusoids at 50 and 60 Hz were first regressed out of each window."
+"""The sentence that such a measure adds to its method."""
 Value = TypeVar("Value")
 _CURRENT: ContextVar[tuple[Array | None, dict[Hashable, Any]]] = ContextVar("window")
+
+
+def each_band(
+    one: Callable[[Band], Result], shape: tuple[int, ...], bands: list[Band]
+) -> tuple[Array, dict[str, Any], list[tuple[Band, str]]]:
+    """Stack the values and the parameters of ``one(band)``, with NaN where it refuses the band.
+
+    Returns
+    -------
+    values : numpy.ndarray
+        ``(*shape, bands)``.
+    used : dict
+        Each parameter, with one number per band.
+    refused : list
+        Each band that raised a ``ValueError``, with the message.
+
+    Examples
+    --------
+    >>> def octaves(band):
+    ...     if band[0] == 0:
+    ...         raise ValueError("it starts at 0 Hz")
+    ...     return np.log2(band[1] / band[0]), {"low": band[0]}
+    >>> each_band(octaves, (), [(0, 4), (4, 8)])
+    (array([nan,  1.]), {'low': array([nan,  4.])}, [((0, 4), 'it starts at 0 Hz')])
+    """
+    values = np.full((*shape, len(bands)), np.nan)
+    used: dict[str, Any] = {}
+    refused = []
+    for index, band in enumerate(bands):
+        try:
+            values[..., index], parameters = one(band)
+        except ValueError as error:
+            refused.append((band, str(error)))
+            continue
+        for name, value in parameters.items():
+            used.setdefault(name, np.full(len(bands), np.nan))[index] = value
+    return values, used, refused
+
+
+def band_bins(freqs: Array, band: Band) -> slice:
+    """The frequency bins of a band, perhaps none. The upper edge and 0 Hz are left out.
+
+    Examples
+    --------
+    >>> freqs = np.arange(0, 10, 2.0)
+    >>> freqs[band_bins(freqs, (0, 6))]
+    array([2., 4.])
+    """
+    freqs = freqs.round(9)  # a bin on a band's edge must not fall either way by rounding
+    start, stop = np.searchsorted(freqs, [max(band[0], freqs[1]), band[1]]).tolist()
+    return slice(start, max(start, stop))
+
+
+def without_drift_and_mains(values: Array, sfreq: float, bands: list[Band]) -> Array:
+    """The values without drift or mains. What counts as drift stays below the lowest band."""
+    from compendium.methods.var.nuisance import KNOT_SPACING, without_drift
+
+    spacing = max([KNOT_SPACING, *(1 / low for low, _ in bands if low)])
+    return without_drift(values, sfreq, [line for line in _MAINS if line < sfreq / 2], spacing)
 
 
 @contextmanager

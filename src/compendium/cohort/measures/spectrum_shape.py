@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from pydantic import PositiveFloat
 
 from compendium.cohort.base.section import BandEdges, Settings
-from compendium.cohort.measures.by_band import Result, each_band
+from compendium.cohort.measures.shared import Result, each_band
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:

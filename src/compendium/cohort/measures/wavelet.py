@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import Field, NonNegativeInt
 
 from compendium.cohort.base.section import Label, Settings
-from compendium.cohort.measures.by_band import Result
-from compendium.cohort.measures.nuisance import NUISANCE, without_drift_and_mains
+from compendium.cohort.measures.shared import NUISANCE, Result, without_drift_and_mains
 from compendium.cohort.registry import measure
 
 if TYPE_CHECKING:

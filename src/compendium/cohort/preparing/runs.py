@@ -33,14 +33,15 @@ from compendium.methods.core.inputs import Array
 
 FitCache = Callable[[Any, Callable[[], xr.Dataset]], xr.Dataset]
 """Given what a run's cleaning starts from and a way to fit it, returns the fit, perhaps stored."""
+_HARMLESS_DRIFT = 0.3
+"""Hz. A high-pass above this shrinks the slow waves of an evoked potential."""
 
 
 class Run:
     """A source that has been read. Building one checks its header against the study.
 
-    The *fate* of a window or trial is what became of it: ``used``, ``surplus`` (not needed, since
-    enough were kept), or the reason why it was dropped. ``window_fates`` and ``trial_fates``
-    count them.
+    ``window_counts`` and ``trial_counts`` say what became of the windows and the trials: ``used``,
+    ``surplus`` (not needed, since enough were kept), or the reason why they were dropped.
     """
 
     def __init__(self, loaded: Loaded, study: Study) -> None:
@@ -63,8 +64,8 @@ class Run:
         }
         self.cleaning: xr.Dataset | None = None
         self._blinks_rejected, self._lost_to_blinks = False, 0
-        self.window_fates: Counter[str] = Counter()
-        self.trial_fates: Counter[str] = Counter()
+        self.window_counts: Counter[str] = Counter()
+        self.trial_counts: Counter[str] = Counter()
         self._too_large: Counter[str] = Counter()
         if not len(self.windows.starts):
             raise InputError(
@@ -80,14 +81,14 @@ class Run:
     @property
     def clean(self) -> bool:
         """Whether a clean window or trial has been found, used or not."""
-        both = self.window_fates + self.trial_fates
+        both = self.window_counts + self.trial_counts
         return bool(both["used"] + both["surplus"])
 
     def share(self, part: Part | None) -> "Run":
         """A copy with only one condition's windows and trials. It is not read or screened again."""
         run = copy(self)
         run.notes = list(self.notes)
-        run.window_fates, run.trial_fates, run._too_large = Counter(), Counter(), Counter()
+        run.window_counts, run.trial_counts, run._too_large = Counter(), Counter(), Counter()
         if part and part.kind == "event":
             run.windows = run.trials = self._trials_of(part)
         elif part:
@@ -138,7 +139,7 @@ class Run:
 
     def forget(self) -> None:
         """Clear the counts of windows and trials."""
-        for counts in (self.window_fates, self.trial_fates, self._too_large):
+        for counts in (self.window_counts, self.trial_counts, self._too_large):
             counts.clear()
 
     def screen(self, fit_cache: FitCache | None = None, *, needs_windows: bool = True) -> None:
@@ -163,6 +164,8 @@ class Run:
             if not (needs_windows and self._drop_channels_with(found)):
                 self.faults.add_blinks(found)
                 self._blinks_rejected = True
+        if self.cleaning is not None:
+            self._note_cleaning(self.cleaning)
         if self.study.reference in ("csd", "infinity"):
             placed = derive(self.usable, [], self.study, self.signal).outputs
             self.dropped |= {name: "no position" for name in self.usable if name not in placed}
@@ -187,11 +190,19 @@ class Run:
             del self.dropped[name]
         lines = harmonics(repair.mains_of(fit), self.timeline.sfreq)
         self.conditioner = Conditioner(self.timeline, self.study, lines)
-        self.notes += filter(None, [fit.attrs["notes"]])
-        if self.trials and fit.attrs["drift"] > 0.3:
+
+    def _note_cleaning(self, fit: xr.Dataset) -> None:
+        self.notes += filter(None, [repair.note_on(fit, blinks_rejected=self._blinks_rejected)])
+        if self.trials and fit.attrs["drift"] > _HARMLESS_DRIFT:
             self.notes.append(
                 f"drift was removed below {fit.attrs['drift']:g} Hz, which shrinks slow waves such "
                 "as the P300: `clean: {drift: 0.1}` spares them"
+            )
+        if "blinks" in self.dropped.values():
+            self.notes.append(
+                "no window fits between its blinks, so the channels that they reach were dropped "
+                "in place of the windows; the others may keep a little of them at 1–6 Hz, and a "
+                "shorter window would keep every channel"
             )
 
     def _drop_channels_with(self, found: Samples) -> bool:
@@ -208,45 +219,40 @@ class Run:
         if set(self.usable) <= set(lost) or set(lost) & set(self.reference):
             return False
         self.dropped |= dict.fromkeys(lost, "blinks")
-        self.notes = [note.replace(blinks.REJECTED_INSTEAD, "") for note in self.notes]
-        self.notes.append(
-            f"no window fits between its blinks, so {blinks.DROPPED_INSTEAD}; the others may keep "
-            "a little of them at 1–6 Hz, and a shorter window would keep every channel"
-        )
         return True
 
     def clean_windows(self, montage: Montage, room: int) -> Iterator[Array]:
         """Yield the first ``room`` clean windows, each less its mean."""
-        fates = self.window_fates
+        counts = self.window_counts
         if self._on_trials:
-            clean = self._accepted(self.windows, montage, fates)
+            clean = self._accepted(self.windows, montage, counts)
         else:
-            clean = self._clean(self.windows, montage, [], fates)
+            clean = self._clean(self.windows, montage, [], counts)
         for _, x in clean:
-            if fates["used"] >= room:
+            if counts["used"] >= room:
                 break
-            fates["used"] += 1
+            counts["used"] += 1
             window = x[: len(montage.outputs)]
             yield window - window.mean(axis=1, keepdims=True)
-        fates["surplus"] = len(self.windows.starts) - fates.total()
-        fates["blink"] += self._lost_to_blinks
+        counts["surplus"] = len(self.windows.starts) - counts.total()
+        counts["blink"] += self._lost_to_blinks
         # Trials can fail in two further ways, which have no column of their own.
-        fates["missing"] += fates.pop("edge", 0)
-        fates["amplitude"] += fates.pop("eog", 0)
+        counts["missing"] += counts.pop("edge", 0)
+        counts["amplitude"] += counts.pop("eog", 0)
 
     def clean_trials(self, montage: Montage, room: int) -> Iterator[tuple[str, Array]]:
         """Yield the event and the samples of the first ``room`` accepted trials."""
         if self.trials is None:
             return
-        for index, x in self._accepted(self.trials, montage, self.trial_fates):
-            if self.trial_fates["used"] >= room:
-                self.trial_fates["surplus"] += 1
+        for index, x in self._accepted(self.trials, montage, self.trial_counts):
+            if self.trial_counts["used"] >= room:
+                self.trial_counts["surplus"] += 1
             else:
-                self.trial_fates["used"] += 1
+                self.trial_counts["used"] += 1
                 yield self.trials.names[index], x
 
     def _accepted(
-        self, trials: Spans, montage: Montage, fates: Counter[str]
+        self, trials: Spans, montage: Montage, counts: Counter[str]
     ) -> Iterator[tuple[int, Array]]:
         """The clean trials that also pass the limits of the study's ``events``."""
         events, n = self.study.events, len(montage.outputs)
@@ -254,22 +260,22 @@ class Run:
         eyes = of_type(self.signal, "eog") if events.reject_eog else []
         if events.reject_eog and not eyes and trials.names:
             self.notes.append("it has no eye channel, so events.reject_eog was not applied")
-        for index, x in self._clean(trials, montage, eyes, fates):
+        for index, x in self._clean(trials, montage, eyes, counts):
             swing = np.abs(x - x.mean(axis=1, keepdims=True)).max(axis=1)
             if eyes and swing[-len(eyes) :].max() > events.reject_eog:
-                fates["eog"] += 1
+                counts["eog"] += 1
             elif events.reject and montage.potentials(swing).max() > events.reject:
-                fates["amplitude"] += 1
+                counts["amplitude"] += 1
             else:
                 yield index, x[:n]
 
     def _clean(
-        self, spans: Spans, montage: Montage, eyes: list[str], fates: Counter[str]
+        self, spans: Spans, montage: Montage, eyes: list[str], counts: Counter[str]
     ) -> Iterator[tuple[int, Array]]:
         if self.cleaning is not None:
             montage = repair.repaired(montage, self.cleaning, self.timeline.sfreq)
         why = self.faults.reasons(spans, montage.inputs)
-        fates.update(why[why != ""])
+        counts.update(why[why != ""])
         kept = np.flatnonzero(why == "")
         spans = replace(spans, starts=spans.starts[kept])
         pieces = self.conditioner.cut(
@@ -278,9 +284,9 @@ class Run:
         for index, x in zip(kept, pieces, strict=True):
             swing = _swing(montage.potentials(x))
             if swing.min() <= 1e-9 * swing.max():
-                fates["flat"] += 1
+                counts["flat"] += 1
             elif self._exceeds(swing.max(), montage.potentials(x)):
-                fates["amplitude"] += 1
+                counts["amplitude"] += 1
                 self._too_large[montage.outputs[swing.argmax()]] += 1
             else:
                 yield int(index), x
@@ -303,7 +309,7 @@ class Run:
 
     def why_empty(self) -> str:
         """Say why no window was used."""
-        text = f"none of its {self._n_windows} windows is used ({_listed(self.window_fates)})"
+        text = f"none of its {self._n_windows} windows is used ({_listed(self.window_counts)})"
         if self._too_large:
             text += (
                 f"; {self._too_large.most_common(1)[0][0]} most often passes reject.amplitude: "
@@ -311,7 +317,7 @@ class Run:
             )
             if not self.study.clean:
                 text += "; for raw recordings, set `clean: auto`"
-        if self.window_fates["blink"]:
+        if self.window_counts["blink"]:
             text += (
                 "; ICA was not possible, so blinks are rejected: shorten window to fit between "
                 "them, leave the frontal channels out, or set `clean: {components: off}`"
@@ -327,11 +333,12 @@ class Run:
             "duration": round(self.timeline.duration, 6),
             "window": round(self.windows.n_out / self.timeline.rate, 6),
             "windows_total": self._n_windows,
-            "windows_used": self.window_fates["used"],
-            **{f"dropped_{reason}": self.window_fates[reason] for reason in DROPPED},
+            "windows_used": self.window_counts["used"],
+            **{f"dropped_{reason}": self.window_counts[reason] for reason in DROPPED},
             "trials_total": len(self.trials.names) if self.trials else 0,
-            "trials_used": self.trial_fates["used"],
-            "trials_dropped": _listed(self.trial_fates),
+            "trials_used": self.trial_counts["used"],
+            "trials_dropped": _listed(self.trial_counts),
+            "trials_too_large": self.trial_counts["amplitude"],
             "channels_dropped": ", ".join(f"{name} ({why})" for name, why in dropped.items()),
             "notes": "; ".join(note.rstrip(".") for note in dict.fromkeys(self.notes)),
             **self._cleaning_counts(),
@@ -346,7 +353,9 @@ class Run:
             "components_removed": len(kinds),
             "components": _listed(Counter(kinds)),
             "mains_removed": self.cleaning.attrs["mains"],
-            "dropped_blink": self.window_fates["blink"],
+            "dropped_blink": self.window_counts["blink"],
+            "ica_ruled_out": bool(self.cleaning.attrs["why_no_ica"]),
+            "blinks_cost_channels": "blinks" in self.dropped.values(),
             "cleaning_key": self.cleaning.attrs.get("key", ""),
         }
 
@@ -357,5 +366,5 @@ def _swing(x: Array) -> Array:
     return np.asarray(np.ptp(x - np.outer(x @ ramp / (ramp @ ramp), ramp), axis=1))
 
 
-def _listed(fates: Counter[str]) -> str:
-    return ", ".join(f"{n} {fate}" for fate, n in fates.most_common() if n and fate != "used")
+def _listed(counts: Counter[str]) -> str:
+    return ", ".join(f"{n} {why}" for why, n in counts.most_common() if n and why != "used")

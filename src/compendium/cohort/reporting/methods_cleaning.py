@@ -24,7 +24,7 @@ def cleaning_sentences(cohort: Cohort) -> Iterator[str]:
     steps = cohort.study.clean
     if steps is None:
         return
-    files = cohort.quality.query("status == 'ok'").drop_duplicates("file")
+    files = cohort.runs.query("status == 'ok'").drop_duplicates("file")
     yield (
         "Each file was cleaned automatically, by rules that were fitted to up to "
         f"{fit.SAMPLE:g} s spread evenly over it."
@@ -36,7 +36,7 @@ def cleaning_sentences(cohort: Cohort) -> Iterator[str]:
     if steps.channels != "off":
         yield from _channels(files, steps)
     if steps.components != "off":
-        without = files["notes"].str.contains(fit.NO_ICA, regex=False)
+        without = files["ica_ruled_out"]
         if not without.all():
             yield from _components(files[~without], steps)
         if without.any():
@@ -46,7 +46,7 @@ def cleaning_sentences(cohort: Cohort) -> Iterator[str]:
                 "frontal or eye channel could show them, as waves of 1–6 Hz above both "
                 f"{blinks.SMALLEST:g} µV and {blinks.DEVIATIONS:g} standard deviations."
             )
-        if n := files["notes"].str.contains(blinks.DROPPED_INSTEAD, regex=False).sum():
+        if n := files["blinks_cost_channels"].sum():
             yield (
                 f"In {counted(n, 'file')} no window fitted between the blinks, so we kept the "
                 "windows and dropped the channels in which blinks multiplied the power at 1–6 Hz "

@@ -1,5 +1,6 @@
-"""One subject's values in blocks of consecutive windows or trials, which stand in for subjects.
+"""``measures.csv`` from parts of each recording: its two halves, or one subject's blocks.
 
+For one subject, blocks of consecutive windows or trials stand in for subjects.
 Neighbouring windows are alike, so a test that counted each as independent would find too much.
 The means of a few long blocks are nearly independent: this is the method of batch means.
 """
@@ -32,7 +33,8 @@ ALONE = (
 
 def in_blocks(cohort: Measured) -> bool:
     """Whether the study compares the conditions of a single subject."""
-    return cohort.planner.by_window and len(cohort.conditions) > 1
+    subjects = {recording.subject for recording in cohort.inventory.recordings}
+    return len(subjects) == 1 and len(cohort.conditions) > 1
 
 
 def as_subject(recording: Recording, block: int) -> Recording:
@@ -53,8 +55,7 @@ def block_table(cohort: Measured, trials: bool) -> pd.DataFrame:
 
 def _window_rows(cohort: Measured) -> Iterator[tuple[Any, ...]]:
     for name, measure in cohort.measures.items():
-        for recording in cohort.recordings:
-            result = cohort.planner.load(name, recording)
+        for recording, result in cohort.stored(name):
             if "steps" not in result:
                 continue
             steps = result["steps"].astype(float)
@@ -75,3 +76,15 @@ def _trial_rows(cohort: Measured) -> Iterator[tuple[Any, ...]]:
             means = [r for r in peak_rows(average, events, cohort.regions) if r[0] == "erp_mean"]
             for row in (*means, *cell_rows(own, ("ppc", "erd"), events, cohort.regions)):
                 yield *who, *row
+
+
+def half_tables(cohort: Measured) -> list[pd.DataFrame]:
+    """The study's measures from each recording's odd windows, and from its even ones."""
+    rows: list[list[tuple[Any, ...]]] = [[], []]
+    cohort.compute(cohort.measures)
+    for name, measure in cohort.measures.items():
+        for recording, stored in cohort.stored(name):
+            for own, half in zip(rows, stored.get("halves", ()), strict=False):
+                result = xr.Dataset({"value": half.astype(float)})
+                own += region_rows(recording, measure, result, cohort.regions)
+    return [pd.DataFrame(own, columns=MEASURE_COLUMNS) for own in rows]

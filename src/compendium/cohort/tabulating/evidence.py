@@ -47,7 +47,7 @@ def evidence_table(cohort: Measured) -> pd.DataFrame:
     regions = cohort.regions | {"": Region(tuple(cohort.common_channels or cohort.channels))}
     bands, stored, rows = bands_to_check(cohort.study), cohort.analysis("artefacts"), []
     for recording in cohort.recordings:
-        account = cohort.planner.account(recording)
+        account = cohort.account(recording)
         own = list(_bookkeeping(account, len(cohort.channels), regions))
         if (found := stored.get(recording)) is not None:
             own += _spectral(found, bands, regions, _window(account))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,8 @@ import xarray as xr
 from compendium.cohort.base.files import output_folder
 from compendium.cohort.base.labels import listed
 from compendium.cohort.base.recording import Inventory, Prepared, Recording
-from compendium.cohort.computing.jobs import Account
+from compendium.cohort.computing.fits import CLEANING, load_fit
+from compendium.cohort.computing.jobs import Account, Caps
 from compendium.cohort.computing.planner import Planner
 from compendium.cohort.computing.runner import Runner, default_jobs
 from compendium.cohort.computing.store import Store
@@ -52,8 +53,8 @@ class Measured:
         self.measures: dict[str, Measure] = {m: all_measures()[m] for m in self.study.measures}
         self.out = output_folder(self.name, out)
         self.inventory: Inventory = discover(self.study)
-        workers = default_jobs() if jobs is None else check_count("jobs", jobs)
-        runner = Runner(workers, scheduler, progress)
+        self.jobs: int = default_jobs() if jobs is None else check_count("jobs", jobs)
+        runner = Runner(self.jobs, scheduler, progress)
         self.planner = Planner(self.study, self.inventory.recordings, Store(self.out), runner)
         self._loaded: dict[str, dict[Recording, xr.Dataset]] = {}
         self._failures: dict[str, dict[Recording, str]] = {}
@@ -61,6 +62,11 @@ class Measured:
     @cached_property
     def quality(self) -> pd.DataFrame:
         """The rows of ``quality.csv``: what was used of each file, and what artefacts it has."""
+        return self.runs[tables.QUALITY_COLUMNS].copy()
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """``quality``, with further columns for facts that it gives only in words."""
         self.planner.ensure(["artefacts"])
         accounts = {each: self.planner.account(each) for each in self.inventory.recordings}
         for recording, reason in self.inventory.left_out:
@@ -140,6 +146,63 @@ class Measured:
         often = pd.DataFrame([{c: c in own for c in self.channels} for own in made_up])
         shares = often.groupby([f"{r.group}/{r.condition}" for r in self.recordings]).mean()
         return shares.columns[shares.max() - shares.min() >= _UNEVEN].tolist()
+
+    @property
+    def caps(self) -> dict[Recording, Caps]:
+        """The most windows and trials that equalizing leaves to each recording."""
+        return self.planner.caps
+
+    @property
+    def hashes(self) -> dict[Recording, list[list[str]]]:
+        """The SHA-256 of each file of each run of each recording."""
+        return self.planner.hashes
+
+    @property
+    def computed(self) -> set[Recording]:
+        """The recordings that had to be read, because the store lacked something of them."""
+        return self.planner.computed
+
+    def compute(self, names: Iterable[str]) -> None:
+        """Fill the store with several results together, so that each recording is read once.
+
+        Parameters
+        ----------
+        names : iterable of str
+            Measures and registered analyses.
+        """
+        known = [*all_measures(), *all_analyses()]
+        self.planner.ensure([check_choice("measure or analysis", name, known) for name in names])
+
+    def account(self, recording: Recording) -> Account:
+        """What preparation made of one recording.
+
+        Parameters
+        ----------
+        recording : Recording
+            One of ``inventory.recordings``.
+
+        Returns
+        -------
+        Account
+            Its ``channels``, their ``positions``, and the ``rows`` of its runs.
+        """
+        return self.planner.account(recording)
+
+    def cleaning(self, key: str) -> xr.Dataset | None:
+        """The cleaning that was fitted to one file.
+
+        Parameters
+        ----------
+        key : str
+            The file's ``cleaning_key`` in ``runs``.
+
+        Returns
+        -------
+        xarray.Dataset or None
+            As from :func:`compendium.clean`; None if the store no longer has it.
+        """
+        store = self.planner.store
+        return load_fit(store, key) if store.has(CLEANING, key) else None
 
     def channels_of(self, recording: Recording) -> list[str]:
         """The analysed channels of one recording.
@@ -256,7 +319,7 @@ class Measured:
         """
         check_choice("measure or analysis", name, [*all_measures(), *all_analyses()])
         if name not in self._failures:
-            attrs = ((each, result.attrs) for each, result in self._results(name))
+            attrs = ((each, result.attrs) for each, result in self.stored(name))
             self._failures[name] = {each: own["failure"] for each, own in attrs if "failure" in own}
         return dict(self._failures[name])
 
@@ -281,15 +344,27 @@ class Measured:
             raise InputError(f"{recording.label} cannot be used: {outcome.rows[0]['reason']}")
         return outcome.prepared
 
-    def _results(self, name: str) -> Iterator[tuple[Recording, xr.Dataset]]:
+    def stored(self, name: str) -> Iterator[tuple[Recording, xr.Dataset]]:
+        """Each recording's result as the store holds it, one at a time.
+
+        Parameters
+        ----------
+        name : str
+            A measure or a registered analysis.
+
+        Yields
+        ------
+        tuple of Recording and xarray.Dataset
+            A result that the recording cannot support has only the attribute ``failure``.
+        """
+        self.compute([name])
         if name in self._loaded:
             return iter(self._loaded[name].items())
-        self.planner.ensure([name])
         return ((each, self.planner.load(name, each)) for each in self.recordings)
 
     def _successes(self, name: str) -> dict[Recording, xr.Dataset]:
         """Only the measure that was last asked for stays in memory."""
-        self._loaded = {name: dict(self._results(name))}
+        self._loaded = {name: dict(self.stored(name))}
         return {each: r for each, r in self._loaded[name].items() if "failure" not in r.attrs}
 
 

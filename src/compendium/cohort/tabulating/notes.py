@@ -43,7 +43,7 @@ class Note(str):
 
 def mismatches(cohort: Measured) -> list[Note]:
     """Everything that a reader of the results should know about the data behind them."""
-    used = cohort.quality[cohort.quality["status"] == "ok"]
+    used = cohort.runs[cohort.runs["status"] == "ok"]
     by_kind = {
         "design": _design(cohort),
         "channels": chain(_channels(cohort), _namesakes(cohort)),
@@ -133,7 +133,7 @@ def _namesakes(cohort: Measured) -> Iterator[str]:
     """Nets of different sizes number their electrodes alike, at different places."""
     seen: dict[str, list[tuple[float, float]]] = {}
     for recording in cohort.recordings:
-        for name, place in cohort.planner.account(recording).positions.items():
+        for name, place in cohort.account(recording).positions.items():
             seen.setdefault(name, []).append(place)
     apart = [name for name, places in seen.items() if np.ptp(places, axis=0).max() > _SAME_PLACE]
     if apart:
@@ -183,16 +183,15 @@ def _trials(cohort: Measured, used: pd.DataFrame) -> Iterator[str]:
 
 
 def _equalized(cohort: Measured) -> Iterator[str]:
-    planner = cohort.planner
     if cohort.study.equalize == "conditions":
         yield "Equalizing gives each subject as many windows and trials in every condition."
         return
     for i, unit in enumerate(("window", "trial")):
-        if cap := max(caps[i] or 0 for caps in planner.caps.values()):
+        if cap := max(caps[i] or 0 for caps in cohort.caps.values()):
             poorest = [
                 each.label
                 for each in cohort.recordings
-                if not planner.caps[each][i] and planner.account(each).total(f"{unit}s_used")
+                if not cohort.caps[each][i] and cohort.account(each).total(f"{unit}s_used")
             ]
             yield (
                 f"Equalizing keeps {counted(cap, unit)} of each recording, the number in "

@@ -32,20 +32,29 @@ _QUALITY_DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("components", "mains_removed"), ""),
     "dropped_blink": 0,
 }
+QUALITY_COLUMNS = list(_QUALITY_DEFAULTS)
+_FACT_DEFAULTS = {
+    "trials_too_large": 0,
+    "ica_ruled_out": False,
+    "blinks_cost_channels": False,
+    "cleaning_key": "",
+}
+"""What else is known of a run. ``quality.csv`` has it in words, or not at all."""
 
 
 def quality_table(
     accounts: Mapping[Recording, Account], artefacts: Mapping[Recording, xr.Dataset] | None = None
 ) -> pd.DataFrame:
     """One row per run. The runs that are pooled in one recording share its artefacts."""
+    defaults = _QUALITY_DEFAULTS | _FACT_DEFAULTS
     rows = []
     for recording, account in accounts.items():
         stored = (artefacts or {}).get(recording, xr.Dataset())
         found = {name: round(float(stored[name]), 2) for name in SUMMARY if name in stored}
         for source, row in zip(recording.sources, account.rows, strict=True):
             own = row | found if row["status"] == "ok" else row
-            rows.append(_QUALITY_DEFAULTS | {"file": source.name} | identity(recording) | own)
-    return pd.DataFrame(rows, columns=list(_QUALITY_DEFAULTS))
+            rows.append(defaults | {"file": source.name} | identity(recording) | own)
+    return pd.DataFrame(rows, columns=list(defaults))
 
 
 def interpolated(account: Account) -> set[str]:
@@ -56,11 +65,8 @@ def interpolated(account: Account) -> set[str]:
 
 
 def too_large(rows: pd.DataFrame, unit: str) -> float:
-    """The share of windows or trials that the amplitude limit took, in rows of ``quality.csv``."""
-    if unit == "windows":
-        lost = rows["dropped_amplitude"].sum()
-    else:
-        lost = rows["trials_dropped"].str.extract(r"(\d+) amplitude")[0].astype(float).sum()
+    """The share of windows or trials that the amplitude limit took, in rows of ``Cohort.runs``."""
+    lost = rows["dropped_amplitude" if unit == "windows" else "trials_too_large"].sum()
     return float(lost / max(1, rows[f"{unit}_total"].sum()))
 
 

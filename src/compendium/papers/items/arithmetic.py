@@ -33,7 +33,7 @@ def _as_published(paper: Paper) -> Cohort:
     """Real recordings lose their artefact components. The simulated ones have no artefacts."""
     removal = Clean(mains="off", drift="off", channels="off", components="whole")
     cohort = paper.variant(clean=removal) if paper.public else paper.variant()
-    cohort.planner.ensure(list(_TABLES))
+    cohort.compute(list(_TABLES))
     return cohort
 
 

@@ -173,7 +173,7 @@ def _gamma2_during_fractals(paper: Paper, seed: int) -> Cohort:
 
 def _anovas(cohort: Cohort, measures: list[str]) -> pd.DataFrame:
     """Compare the groups in each task, band and region."""
-    cohort.planner.ensure(measures)
+    cohort.compute(measures)
     table = cohort.about(measures).table
     wide = table.pivot(index=["group", "subject"], columns=_CELL, values="value")
     a, b = (wide.loc[group].to_numpy() for group in cohort.groups)

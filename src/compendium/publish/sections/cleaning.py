@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from compendium.cohort.computing.fits import CLEANING
 from compendium.cohort.preparing.cleaning.repair import summary
 from compendium.cohort.results import Cohort
 from compendium.figures.cleaning import plot_cleaning
@@ -35,12 +34,11 @@ def show_cleaning(chapter: Chapter) -> None:
         "What cleaning did to each file. In the book, a click on a heading sorts the rows.",
         sortable=True,
     )
-    store = cohort.planner.store
     for number, (key, file) in enumerate(_fits(cohort).items(), 1):
-        if not store.has(CLEANING, key):
+        fit = cohort.cleaning(key)
+        if fit is None:
             chapter.note(f"The cleaning of {file} is no longer in the store, so it is not shown.")
             continue
-        fit = store.load(CLEANING, key)
         chapter.figure(
             plot_cleaning(fit),
             f"cleaning_{number}",
@@ -61,11 +59,5 @@ def _table(cohort: Cohort) -> pd.DataFrame:
 
 def _fits(cohort: Cohort) -> dict[str, str]:
     """The key of each fit, and its file. Conditions within one file share a fit."""
-    return {
-        row["cleaning_key"]: source.name
-        for recording in cohort.planner.recordings
-        for source, row in zip(
-            recording.sources, cohort.planner.account(recording).rows, strict=True
-        )
-        if row.get("cleaning_key")
-    }
+    cleaned = cohort.runs[cohort.runs["cleaning_key"] != ""]
+    return dict(zip(cleaned["cleaning_key"], cleaned["file"], strict=True))

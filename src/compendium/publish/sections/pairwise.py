@@ -43,7 +43,7 @@ class Family:
 def load_family(chapter: Chapter, labels: Mapping[str, str], band: str | None = None) -> Family:
     """Fetch the measures in ``labels`` that the study asks for, and name the others in a note."""
     found, wanted = {}, list(filter(chapter.cohort.wants, labels))
-    chapter.cohort.planner.ensure(wanted)  # together, so that each recording is read once
+    chapter.cohort.compute(wanted)  # together, so that each recording is read once
     for name in wanted:
         values = chapter.measure(name, band=band)
         if values is not None:

@@ -13,8 +13,6 @@ SMALLEST = 40.0
 DEVIATIONS = 5.0
 REACH = 1.5
 """Blinks reach a channel if they multiply its power at 1–6 Hz by this much."""
-REJECTED_INSTEAD = "blinks were rejected instead, and "
-DROPPED_INSTEAD = "the channels that they reach were dropped in place of the windows"
 _AROUND = 0.25
 """Seconds on each side that go with a blink."""
 

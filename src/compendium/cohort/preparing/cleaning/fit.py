@@ -35,8 +35,6 @@ SAMPLE = 300.0
 """The most seconds in the sample."""
 SHORTEST = 20.0
 """The fewest seconds that are decomposed."""
-NO_ICA = "no ICA, as"
-"""How the note of a run that could not be decomposed begins."""
 _RATE = 256
 """Hz. Faster recordings are resampled to it, since ICLabel looks no higher than 100 Hz."""
 _FEWEST_COMPONENTS = 6
@@ -55,6 +53,7 @@ class Fitter:
         ]
         self.lines: list[float] = []
         self.notes: list[str] = []
+        self.why_no_ica = ""
 
     def fit(self, scalp: list[str], bad: dict[str, str], others: list[str]) -> xr.Dataset:
         """Fit the cleaning of the ``scalp`` channels, of which some are known to be ``bad``.
@@ -87,6 +86,7 @@ class Fitter:
             "whole": int(self.steps.components == "whole"),
             "searched": int(self.steps.channels == "auto"),
             "notes": "; ".join(self.notes),
+            "why_no_ica": self.why_no_ica,
         }
         return fit.merge(self._before_and_after(fit, good), combine_attrs="override")
 
@@ -192,11 +192,10 @@ class Fitter:
         else:
             found = find_artefacts(pieces, eyes, self.rate, good + others, places, self.study.seed)
             return self._with_backgrounds(found).isel(component=found["kind"].values != "")
+        self.why_no_ica = why
         watched = blinks.near_the_eyes(good) + self.eyes
         if not watched:
-            self.notes.append(f"{NO_ICA} {why}; with no channel near the eyes, blinks are left in")
             return xr.Dataset()
-        self.notes.append(f"{NO_ICA} {why}; {blinks.REJECTED_INSTEAD}muscle is left in")
         rows = [(good + others + self.eyes).index(name) for name in watched]
         edges = self._blinks(watched, blinks.limits(sample[:, rows], self.rate))
         return xr.Dataset({"blinks": (("blink", "edge"), edges / self.timeline.sfreq)})

@@ -62,6 +62,20 @@ def mains_of(fit: xr.Dataset) -> list[float]:
     return [float(word) for word in fit.attrs["mains"].split()]
 
 
+def note_on(fit: xr.Dataset, *, blinks_rejected: bool = True) -> str:
+    """What a cleaning could not do, and what was done instead; empty if it did all."""
+    clauses = [fit.attrs["notes"]]
+    if why := fit.attrs["why_no_ica"]:
+        clauses.append(f"no ICA, as {why}")
+        if "blinks" not in fit:
+            clauses.append("with no channel near the eyes, blinks are left in")
+        elif blinks_rejected:
+            clauses.append("blinks were rejected instead, and muscle is left in")
+        else:
+            clauses.append("muscle is left in")
+    return "; ".join(filter(None, clauses))
+
+
 def summary(fit: xr.Dataset) -> str:
     """What a cleaning did, in a few sentences."""
     removed = [f"mains at {freq:g} Hz" for freq in mains_of(fit)]
@@ -78,5 +92,5 @@ def summary(fit: xr.Dataset) -> str:
             sentences.append(f"{verb} {joined(f'{name} ({faults[name]})' for name in names)}")
     if not faults and fit.attrs["searched"]:
         sentences.append("no channel was bad")
-    sentences += filter(None, [fit.attrs["notes"]])
+    sentences += filter(None, [note_on(fit)])
     return " ".join(f"{text[0].upper()}{text[1:]}." for text in sentences)
