@@ -23,6 +23,7 @@ parts:
     chapters:
       - file: manual/installing
       - file: manual/guide
+      - file: manual/notebook
       - file: manual/choosing
   - caption: Reference
     chapters:

@@ -13,14 +13,16 @@ from compendium.publish.api import public_names
 
 METHODS = Path(compendium.__file__).parent / "methods"
 PUBLIC = public_names()
+SIGNED = {path: item for path, item in PUBLIC.items() if item is not compendium.Study}
+"""A study's arguments are its fields, which the page of settings describes."""
 MEMBERS = {
     f"{path}.{name}": member
-    for path, item in PUBLIC.items()
+    for path, item in SIGNED.items()
     if isinstance(item, type)
     for name, member in inspect.getmembers(item, inspect.isfunction)
     if not name.startswith("_")
 }
-CALLABLE = {path: item for path, item in (PUBLIC | MEMBERS).items() if path[-5:] != "Error"}
+CALLABLE = {path: item for path, item in (SIGNED | MEMBERS).items() if path[-5:] != "Error"}
 
 
 def each_of(items):
@@ -57,6 +59,11 @@ def test_the_result_is_described(item):
     if inspect.signature(item).return_annotation not in (None, "None"):
         assert result
         assert all(entry.desc for entry in result)
+
+
+def test_each_setting_of_a_study_is_described():
+    fields = compendium.Study.model_fields
+    assert [name for name, field in fields.items() if not field.description] == []
 
 
 @each_of(PUBLIC)

@@ -1,6 +1,7 @@
 # The public names. Editors and type checkers read this file, and so does __init__.py.
 from .cohort.preparing.clean_signal import clean as clean
 from .cohort.results import Cohort as Cohort
+from .cohort.settings.study import Study as Study
 from .cohort.settings.study_file import load_study as load_study
 from .errors import InputError as InputError
 from .methods.core.filters import bandpass as bandpass

@@ -332,4 +332,5 @@ def test_a_run_and_a_chapter_compute_only_what_they_need(open_cohort, write_fif,
     assert not stored() & {"stationarity", "surrogates_plv"}
     whole = cohort.statistics.query("measure == 'plv'")
     assert some["p_adjusted"].tolist() == whole["p_adjusted"].tolist()
-    assert cohort.about(["plv"]) is cohort
+    assert cohort.about(["plv"]).statistics is some
+    assert cohort.about(["plv_clustering"]) is cohort

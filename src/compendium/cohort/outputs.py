@@ -1,5 +1,7 @@
 """A whole run: filling the store, then writing the tables and their provenance."""
 
+from __future__ import annotations
+
 import json
 import platform
 import sys
@@ -8,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from filelock import FileLock, Timeout
@@ -16,9 +18,13 @@ from filelock import FileLock, Timeout
 from compendium.cohort.base.files import CACHE, PARTIAL, write_csv, write_file
 from compendium.cohort.computing.keys import code_hash
 from compendium.cohort.computing.store import FORMAT_VERSION
+from compendium.cohort.measures.trials import wants_coupling
 from compendium.cohort.registry import all_analyses
-from compendium.cohort.results import Cohort, table_inputs
+from compendium.cohort.settings.study import Study
 from compendium.cohort.tabulating.tables import identity
+
+if TYPE_CHECKING:
+    from compendium.cohort.results import Cohort
 
 PACKAGES = (
     *("compendium", "numpy", "scipy", "pandas", "xarray", "mne", "mne-bids", "numba"),
@@ -49,6 +55,18 @@ def exclusive(out: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def table_inputs(study: Study) -> list[str]:
+    """The stored results from which ``measures.csv`` is derived."""
+    names = [*study.measures, *study.graphs.measures_among(study.measures), "artefacts"]
+    if study.events:
+        names += ["erp", "erp_maps"]
+    if study.events and study.events.ica:
+        names.append("erp_regions")
+    if wants_coupling(study):
+        names.append("trial_coupling")
+    return list(dict.fromkeys(names))
 
 
 def wanted(cohort: Cohort) -> list[str]:

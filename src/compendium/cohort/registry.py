@@ -127,7 +127,8 @@ def measure(
         The settings under ``options: {name: ...}`` in the study file, as a subclass of
         ``Settings``. By default there are none.
     version : int, default 1
-        Raise it when the numbers change, so that stored results are recomputed.
+        Raise it when the numbers change, so that stored results are recomputed. Outside the
+        package, a change in the function's code does that too.
     log : bool, default False
         Compare values in decibels.
     pooled : bool, default False
@@ -204,7 +205,8 @@ def analysis(
     wanted : callable, optional
         Given the study, says whether a build computes the analysis in advance. By default it does.
     version : int, default 1
-        Raise it when the numbers change, so that stored results are recomputed.
+        Raise it when the numbers change, so that stored results are recomputed. Outside the
+        package, a change in the function's code does that too.
     needs : tuple of str, default ()
         Analyses whose stored results follow as further arguments.
     each_window : callable, default None
@@ -250,8 +252,35 @@ def features(function: Function) -> Function:
     ...     used = cohort.quality.rename(columns={"windows_used": "value"})
     ...     return used.assign(measure="windows", band="", region="all")
     """
+    # A notebook's cell that is run again replaces its function. Lambdas and nested functions
+    # share their names, so they replace nothing.
+    if getattr(function, "__qualname__", "").isidentifier():
+        _FEATURES[:] = [each for each in _FEATURES if _path(each) != _path(function)]
     _FEATURES.append(function)
     return function
+
+
+def _path(function: Callable[..., Any]) -> tuple[str, str]:
+    return function.__module__, getattr(function, "__qualname__", "")
+
+
+def own_definitions() -> dict[str, Measure | Analysis]:
+    """The measures and analyses that were registered from outside the package, by name."""
+    every: dict[str, Measure | Analysis] = {**all_measures(), **all_analyses()}
+    return {
+        name: each
+        for name, each in every.items()
+        if not each.compute.__module__.startswith("compendium.")
+    }
+
+
+def adopt(definitions: Iterable[Measure | Analysis]) -> None:
+    """Register in a worker what the user has registered in another process."""
+    for each in definitions:
+        if isinstance(each, Measure):
+            all_measures()[each.name] = each
+        else:
+            all_analyses()[each.name] = each
 
 
 @cache

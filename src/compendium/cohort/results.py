@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from copy import copy
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
-from compendium.cohort.computing.cache import cached_table, is_cached
+from compendium.cohort.computing.cache import cached_table
 from compendium.cohort.computing.keys import QUALITY, code_hash
 from compendium.cohort.computing.store import digest
 from compendium.cohort.discovery.variables import read_variables
-from compendium.cohort.measures.trials import wants_coupling
+from compendium.cohort.outputs import exclusive, table_inputs, write_outputs
 from compendium.cohort.registry import all_features, all_measures
-from compendium.cohort.settings.study import Study
 from compendium.cohort.tabulating import tables
 from compendium.cohort.tabulating.blocks import ALONE, block_table, half_tables, in_blocks
 from compendium.cohort.tabulating.measured import Measured
@@ -30,8 +30,8 @@ class Cohort(Measured):
 
     Parameters
     ----------
-    study : str, path or Study, default "demo"
-        A built-in study's name, the path of a study file, or a loaded study.
+    study : str, path, dict or Study, default "demo"
+        A built-in study's name, the path of a study file, or the settings themselves.
     out : str or path, default None
         The output folder. Default: ``build/<the study's name>``.
     jobs : int, default None
@@ -48,8 +48,6 @@ class Cohort(Measured):
     (40, True)
     """
 
-    _whole = True
-    """False for a view of some measures, whose tables are not kept."""
     _parent: Cohort | None = None
     """The cohort of which this is a view."""
 
@@ -78,32 +76,41 @@ class Cohort(Measured):
         Returns
         -------
         Cohort
-            This cohort itself if its whole table is at hand, or if a name is that of a derived
-            feature. Otherwise a view whose ``table`` and ``statistics`` hold only these measures,
-            and which has no correction over the whole study.
+            A view whose ``table`` and ``statistics`` hold only these measures, and which has no
+            correction over the whole study. If a name is that of a derived feature, which may
+            rest on any measure, it is this cohort itself.
         """
-        names = set(measures)
-        if "table" in vars(self) or not names <= set(all_measures()):
+        names = frozenset(measures)
+        if not names <= set(all_measures()):
             return self
-        self.planner.ensure([name for name in self.measures if name in names])
-        if is_cached(self.out, "measures", self._measured):
-            return self
-        views: dict[frozenset[str], Cohort] = vars(self).setdefault("_views", {})
-        if (key := frozenset(names)) in views:
-            return views[key]
-        view = views[key] = copy(self)
-        tests = ("statistics", "interactions", "correlations")
-        for name in ("_measured", "fingerprint", "compared", "reliability", "_views", *tests):
-            vars(view).pop(name, None)
-        view.measures = {name: each for name, each in self.measures.items() if name in names}
-        view._whole, view._parent = False, self
-        return view
+        if names not in self._views:
+            view = copy(self)
+            for name, member in vars(Cohort).items():
+                if isinstance(member, cached_property):
+                    vars(view).pop(name, None)
+            view.measures = {name: each for name, each in self.measures.items() if name in names}
+            view._parent = self._parent or self
+            view.compute(view.measures)
+            self._views[names] = view
+        return self._views[names]
+
+    def write_tables(self) -> Path:
+        """Write every table and ``provenance.json``, as ``compendium run`` does.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder of tables, within ``out``.
+        """
+        with exclusive(self.out):
+            write_outputs(self._parent or self)
+        return self.out / "tables"
 
     @cached_property
     def fingerprint(self) -> str:
         """Changes whenever the data, the settings or the package's code do."""
         settings, people = self.study.model_dump(mode="json"), self.participants.to_csv()
-        return digest(self._measured, settings, self.inventory.notes, people)
+        return digest(self._tabulated, settings, self.inventory.notes, people)
 
     @cached_property
     def participants(self) -> pd.DataFrame:
@@ -116,7 +123,7 @@ class Cohort(Measured):
     @cached_property
     def table(self) -> pd.DataFrame:
         """The rows of ``measures.csv``."""
-        return self._kept("measures", self._measured, self._derive_table)
+        return self._kept("measures", self._tabulated, self._derive_table)
 
     @cached_property
     def compared(self) -> pd.DataFrame:
@@ -226,6 +233,15 @@ class Cohort(Measured):
 
         return self._kept("reliability", self.fingerprint, derive)
 
+    @property
+    def _whole(self) -> bool:
+        """False for a view of some measures, whose tables are not kept."""
+        return self._parent is None
+
+    @cached_property
+    def _views(self) -> dict[frozenset[str], Cohort]:
+        return {}
+
     def _kept(self, name: str, key: str, derive: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         return cached_table(self.out, name, key, derive) if self._whole else derive()
 
@@ -234,8 +250,25 @@ class Cohort(Measured):
         of_tests = {"statistics", "hypotheses", "covariates", "correlate"}
         study = self.study.model_dump(mode="json", exclude=of_tests)
         inputs = [[each.group, self.planner.key(QUALITY, each)] for each in self.recordings]
-        versions = [each.version for each in self.measures.values()]
-        return digest(code_hash(), versions, study, inputs, self.groups, self.conditions)
+        recipes = [self.planner.recipe(name) for name in table_inputs(self.study)]
+        return digest(code_hash(), recipes, study, inputs, self.groups, self.conditions)
+
+    @cached_property
+    def _own_rows(self) -> list[pd.DataFrame]:
+        """The rows of a user's ``@features``. They may rest on anything, so none is kept."""
+        parts = []
+        for source in all_features() if self._whole else ():
+            rows = source(self)
+            if not len(rows):
+                continue
+            if lacking := [name for name in tables.MEASURE_COLUMNS if name not in rows]:
+                raise InputError(f"the rows from {source!r} need the columns {joined(lacking)}")
+            parts.append(rows[tables.MEASURE_COLUMNS])
+        return parts
+
+    @cached_property
+    def _tabulated(self) -> str:
+        return digest(self._measured, [rows.to_csv() for rows in self._own_rows])
 
     def _derive_table(self) -> pd.DataFrame:
         from compendium.cohort.tabulating.event_rows import event_features
@@ -251,21 +284,7 @@ class Cohort(Measured):
                 for row in tables.region_rows(recording, measure, result, self.regions)
             ]
             derived = [event_features(self), network_features(self)] if self._whole else []
-        if self._whole:
-            derived += [source(self) for source in all_features()]
         parts = [pd.DataFrame(rows, columns=tables.MEASURE_COLUMNS)]
-        parts += [part for part in derived if len(part)]
+        parts += [part for part in (*derived, *self._own_rows) if len(part)]
         table = pd.concat([part[tables.MEASURE_COLUMNS] for part in parts], ignore_index=True)
         return table.astype({"value": float}).dropna(subset="value").reset_index(drop=True)
-
-
-def table_inputs(study: Study) -> list[str]:
-    """The stored results from which ``measures.csv`` is derived."""
-    names = [*study.measures, *study.graphs.measures_among(study.measures), "artefacts"]
-    if study.events:
-        names += ["erp", "erp_maps"]
-    if study.events and study.events.ica:
-        names.append("erp_regions")
-    if wants_coupling(study):
-        names.append("trial_coupling")
-    return list(dict.fromkeys(names))

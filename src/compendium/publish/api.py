@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any
 
 import compendium
+from compendium.cohort.base.section import Settings
 
 HELPERS = {
     "methods.core.electrodes": "positions",
@@ -135,6 +136,8 @@ def _directive(path: str, item: Any) -> str:
         return f".. autofunction:: {path}"
     if issubclass(item, Exception):
         return f".. autoexception:: {path}"
+    if issubclass(item, Settings):  # its fields have a page of their own
+        return f".. autoclass:: {path}(**settings)"
     return f".. autoclass:: {path}\n   :members:\n   :inherited-members:"
 
 

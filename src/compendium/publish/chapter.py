@@ -387,13 +387,33 @@ class Chapter:
         from compendium.cohort.tabulating.blocks import in_blocks
 
         if measure not in all_measures() or self.cohort.wants(measure):
-            tests = self.cohort.about([measure]).statistics
+            tests = self.tests_of(measure)
             outcome, *points = describe(tests, measure, self.study).split("\n")
             if in_blocks(self.cohort):
                 outcome += " This holds for this person alone."
             self.say(f"{outcome} (Simulated cohort.)" if self.study.simulated else outcome)
             for text in points:
                 self._show({"kind": "point", "text": text}, paragraph_html(f"• {text}"))
+
+    def tests_of(self, measure: str) -> pd.DataFrame:
+        """The rows of ``statistics.csv`` for one measure.
+
+        Parameters
+        ----------
+        measure : str
+            A name in the ``measure`` column of ``measures.csv``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            In a build, which tests every measure, they have ``p_study``. A chapter that runs
+            alone computes no other measure for the sake of that column.
+        """
+        from compendium.cohort.computing.keys import HASHES
+
+        in_build = HASHES in os.environ
+        tests = (self.cohort if in_build else self.cohort.about([measure])).statistics
+        return tests[tests["measure"] == measure]
 
     def _verdict(self, right: bool, text: str) -> None:
         self._checked_in = _current_cell()

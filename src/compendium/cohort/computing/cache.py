@@ -69,11 +69,6 @@ def cached_table(
     return _frame(content)
 
 
-def is_cached(out: Path, name: str, key: str) -> bool:
-    """Whether :func:`cached_table` has this table at hand."""
-    return bool(_content(out, name, key))
-
-
 def _content(out: Path, name: str, key: str) -> str:
     with suppress(FileNotFoundError, ValueError):
         seal, content = (out / CACHE / f"{name}.json").read_text(encoding="utf-8").split("\n")

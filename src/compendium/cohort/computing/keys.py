@@ -2,18 +2,29 @@
 
 import json
 import os
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dis import get_instructions
+from functools import cache, partial
 from hashlib import file_digest, sha256
+from inspect import unwrap
 from pathlib import Path
+from types import CodeType, FunctionType
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 import compendium
 from compendium.cohort.base.recording import Recording
-from compendium.cohort.registry import all_analyses, all_measures
+from compendium.cohort.registry import (
+    Analysis,
+    Measure,
+    all_analyses,
+    all_measures,
+    own_definitions,
+)
 from compendium.cohort.settings.study import Study
 
 PREPARATION_VERSION = 2
@@ -74,12 +85,65 @@ def recipe(name: str, study: Study) -> list[Any]:
     """The version and the settings behind a result, whatever the recording."""
     if name == QUALITY:
         return [name, _values(study, (*WINDOWS, *TRIALS))]
+    own = own_definitions()
+    code = [own_code(own[name])] if name in own else []
     if name in all_measures():
         uses = (*WINDOWS, "bands", f"options.{name}")
-        return [name, all_measures()[name].version, _values(study, uses)]
+        return [name, all_measures()[name].version, _values(study, uses), *code]
     analysis = all_analyses()[name]
     needed = [recipe(other, study) for other in analysis.needs]
-    return [name, analysis.version, _values(study, (*WINDOWS, *TRIALS, *analysis.uses)), needed]
+    uses = (*WINDOWS, *TRIALS, *analysis.uses)
+    return [name, analysis.version, _values(study, uses), needed, *code]
+
+
+def own_code(definition: Measure | Analysis) -> list[Any]:
+    """What a user's function does, so that editing it is noticed without a new version.
+
+    That is its instructions, and the values and functions of its own module that it uses. Its
+    file and its line numbers are left out, since they differ in each run of a notebook.
+    """
+    if isinstance(definition, Measure):
+        parts = [definition.compute, definition.kind, definition.pooled, definition.banded]
+    else:
+        parts = [definition.compute, definition.each_window]
+    return [_described(part, definition.compute.__module__, set()) for part in parts]
+
+
+def _described(value: Any, module: str, seen: set[Any]) -> Any:
+    """A value as JSON that is the same in every process."""
+    each = partial(_described, module=module, seen=seen)
+    if value is None or isinstance(value, str | bytes | int | float | complex | slice | np.generic):
+        return repr(value)
+    if isinstance(value, np.ndarray):
+        return each(value.tolist())
+    if isinstance(value, list | tuple):
+        return list(map(each, value))
+    if isinstance(value, set | frozenset):
+        return sorted(map(each, value), key=str)
+    if isinstance(value, dict):
+        return each(list(value.items()))
+    if isinstance(value, CodeType):
+        return each([value.co_code, value.co_names, value.co_consts])
+    if isinstance(value, partial):
+        inner = _described(value.func, value.func.__module__, seen)
+        return [inner, each([value.args, value.keywords])]
+    value = unwrap(value) if callable(value) else value
+    if isinstance(value, FunctionType) and value.__module__ == module and value not in seen:
+        seen.add(value)  # a function may call itself
+        return each([value.__code__, value.__defaults__, value.__kwdefaults__, *_used_by(value)])
+    return getattr(value, "__name__", type(value).__name__)
+
+
+def _used_by(function: FunctionType) -> Iterator[Any]:
+    """The values that a function takes from around it."""
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # the variable has no value yet
+            yield cell.cell_contents
+    blocks = [function.__code__]
+    for block in blocks:  # a comprehension is a block of its own
+        blocks += [each for each in block.co_consts if isinstance(each, CodeType)]
+        names = [step.argval for step in get_instructions(block) if step.opname == "LOAD_GLOBAL"]
+        yield from map(function.__globals__.get, names)
 
 
 def _values(study: Study, uses: Iterable[str]) -> dict[str, Any]:

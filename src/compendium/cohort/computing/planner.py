@@ -19,7 +19,7 @@ from compendium.cohort.computing.jobs import Account, Caps, Job, load_account, s
 from compendium.cohort.computing.runner import Runner
 from compendium.cohort.computing.store import FORMAT_VERSION, Store, digest
 from compendium.cohort.preparing.channel_check import misspelt_channels
-from compendium.cohort.registry import all_analyses, all_measures
+from compendium.cohort.registry import all_analyses, all_measures, own_definitions
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 
@@ -44,6 +44,7 @@ class Planner:
         self._present: set[str] = set()
         self._prepared_cache: PreparedCache | None = None
         self._may_compute = True
+        self._own = own_definitions()
 
     @cached_property
     def hashes(self) -> dict[Recording, list[list[str]]]:
@@ -81,6 +82,7 @@ class Planner:
         ``last`` says that nothing more will be asked for, so no prepared recording is kept.
         """
         wanted = [keys.QUALITY, *_with_needs(names)]
+        self._check_definitions(wanted)
         if not self._present.issuperset(wanted):
             self._fill(wanted, self.caps, last)
             self._present.update(wanted)
@@ -121,12 +123,23 @@ class Planner:
         if wrong := misspelt_channels(self.study, self.recordings):
             raise InputError("\n  ".join(["the study names channels that no file has:", *wrong]))
 
-    def _key(self, name: str, recording: Recording, caps: Caps) -> str:
+    def recipe(self, name: str) -> str:
+        """What a result depends on, whatever the recording."""
         if name not in self._recipes:
             recipe = keys.recipe(name, self.study)
             self._recipes[name] = digest(FORMAT_VERSION, keys.PREPARATION_VERSION, recipe)
+        return self._recipes[name]
+
+    def _check_definitions(self, names: list[str]) -> None:
+        """Refuse to mix a user's new function with the results and keys of the one before."""
+        for name, now in own_definitions().items():
+            first = self._own.setdefault(name, now)
+            if name in names and now is not first and keys.own_code(now) != keys.own_code(first):
+                raise InputError(f"{name} was redefined after this Cohort was made: make a new one")
+
+    def _key(self, name: str, recording: Recording, caps: Caps) -> str:
         return digest(
-            self._recipes[name],
+            self.recipe(name),
             caps[:1] if name in all_measures() else caps,
             [recording.subject, recording.condition],
             [[source.name, source.kind, source.details] for source in recording.sources],

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+import cloudpickle
 from tqdm import tqdm
 
 from compendium.cohort.base.labels import listed
@@ -19,6 +20,7 @@ from compendium.cohort.base.processes import CHILD_ENVIRONMENT
 from compendium.cohort.base.recording import Recording, Source
 from compendium.cohort.computing.jobs import Account, Job, work_together
 from compendium.cohort.computing.keys import QUALITY, code_hash
+from compendium.cohort.registry import adopt, own_definitions
 from compendium.errors import InputError
 
 if TYPE_CHECKING:
@@ -66,9 +68,10 @@ class Runner:
         """A task is the jobs of the recordings that have the same files."""
         from distributed import KilledWorker, as_completed
 
+        own = _packed({name for task in tasks for job in task for name in job.keys})
         with self._client(len(tasks)) as client:
             futures = {
-                client.submit(partial(_work_if_alike, task, code_hash()), pure=False): task
+                client.submit(partial(_work_if_alike, task, code_hash(), own), pure=False): task
                 for task in tasks
             }
             try:
@@ -132,7 +135,25 @@ def default_jobs() -> int:
     return int(text)
 
 
-def _work_if_alike(jobs: list[Job], code: str) -> list[Account]:
+def _packed(names: set[str]) -> dict[str, bytes]:
+    """The user's own among some measures and analyses. A worker cannot import a notebook."""
+    packed = {}
+    for name in names & own_definitions().keys():
+        try:
+            packed[name] = cloudpickle.dumps(own_definitions()[name])
+        except Exception as error:  # pickling runs the code of whatever the function uses
+            raise InputError(f"{name} cannot be sent to a worker ({error}): use jobs=1") from error
+    return packed
+
+
+def _work_if_alike(jobs: list[Job], code: str, own: dict[str, bytes]) -> list[Account]:
     if code != code_hash():
         raise InputError("a worker has another version of compendium: install the same everywhere")
+    for name, packed in own.items():
+        try:
+            adopt([cloudpickle.loads(packed)])
+        except (ImportError, AttributeError) as error:
+            raise InputError(
+                f"a worker cannot load {name} ({error}): install its module there, or use jobs=1"
+            ) from error
     return work_together(jobs)

@@ -62,7 +62,16 @@ class Between(Settings):
 
 
 class Study(Settings):
-    """The settings of a study file. Only ``recordings`` is required."""
+    """The settings of a study, as a study file gives them. Only ``recordings`` is required.
+
+    Each keyword is a setting on the manual's page of settings, and a section is a dictionary.
+    Relative paths start from the current folder.
+
+    Examples
+    --------
+    >>> Study(recordings="{group}/{subject}.edf", filter={"low": 1}).filter.low
+    1.0
+    """
 
     name: Label = "study"
     """The study's name in the book. Default: the study file's name, or its folder's if it is

@@ -1,6 +1,7 @@
 """Reading a study file, and wording what is wrong with it."""
 
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -41,14 +42,14 @@ def study_path(study: str | Path) -> Path:
     raise InputError(unknown("study", str(study), built_in_studies()))
 
 
-def load_study(study: str | Path | Study = "demo") -> Study:
-    """Read and check a study file or a built-in study.
+def load_study(study: str | Path | Mapping[str, Any] | Study = "demo") -> Study:
+    """Read and check a study file, a built-in study or a dictionary of settings.
 
     Parameters
     ----------
-    study : str, path or Study, default "demo"
-        A built-in study's name, a study file, or the folder that holds ``study.yml``. A study
-        that is loaded already is returned as it is.
+    study : str, path, dict or Study, default "demo"
+        A built-in study's name, a study file, or the folder that holds ``study.yml``. The paths
+        in a dictionary start from the current folder. A ``Study`` is returned as it is.
 
     Returns
     -------
@@ -66,7 +67,11 @@ def load_study(study: str | Path | Study = "demo") -> Study:
     True
     """
     if isinstance(study, Study):
+        if problems := _option_problems({"options": study.options}):
+            raise InputError("\n  ".join(["the study cannot be used:", *problems]))
         return study
+    if isinstance(study, Mapping):
+        return _checked(dict(study), "the study")
     path = study_path(study)
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"{path} is over {MOST_BYTES:,} bytes, too large for a study file")
@@ -74,13 +79,18 @@ def load_study(study: str | Path | Study = "demo") -> Study:
     if not any(value for key, value in settings.items() if key.lower() == "name"):
         settings = {key: value for key, value in settings.items() if key.lower() != "name"}
         settings["name"] = path.resolve().parent.name if path.stem == "study" else path.stem
-    problems, loaded = _option_problems(settings), None
+    return _checked(settings, str(path)).at(path.parent)
+
+
+def _checked(settings: dict[str, Any], origin: str) -> Study:
+    problems = _option_problems(settings)
+    loaded = None
     try:
-        loaded = Study.model_validate(settings).at(path.parent)
+        loaded = Study.model_validate(settings)
     except ValidationError as error:
         problems = _worded(error, Study) + problems
     if problems or loaded is None:
-        raise InputError("\n  ".join([f"{path} cannot be used:", *problems]))
+        raise InputError("\n  ".join([f"{origin} cannot be used:", *problems]))
     return loaded
 
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from compendium.cohort.base.files import output_folder
-from compendium.cohort.base.labels import listed
-from compendium.cohort.base.recording import Inventory, Prepared, Recording
+from compendium.cohort.base.labels import counted, listed
+from compendium.cohort.base.recording import UNIT, Inventory, Prepared, Recording
 from compendium.cohort.computing.fits import CLEANING, load_fit
 from compendium.cohort.computing.jobs import Account, Caps
 from compendium.cohort.computing.planner import Planner
@@ -34,12 +34,33 @@ _UNEVEN = 0.25
 """A difference in the share of recordings."""
 
 
+class ByRecording(xr.DataArray):
+    """An array whose ``sel`` takes subject, group and condition together.
+
+    xarray allows that only with a multi-index, which could not be saved as NetCDF.
+    """
+
+    __slots__ = ()
+
+    def sel(self, indexers: Any = None, *options: Any, **labels: Any) -> Self:
+        """As :meth:`xarray.DataArray.sel`. Choosing by several labels keeps ``recording``."""
+        labels = {**(indexers or {}), **labels}
+        who = [name for name in UNIT if name in labels]
+        if len(who) < 2 or "recording" not in self.dims:
+            return super().sel(None, *options, **labels)
+        wanted = {name: labels.pop(name) for name in who}
+        chosen = np.all([self[name].isin(wanted[name]) for name in who], axis=0)
+        if not chosen.any():
+            raise KeyError(f"no recording has {wanted}")
+        return self.isel(recording=chosen).sel(None, *options, **labels)
+
+
 class Measured:
     """The part of :class:`compendium.Cohort` from which its tables are derived."""
 
     def __init__(
         self,
-        study: str | Path | Study = "demo",
+        study: str | Path | Mapping[str, Any] | Study = "demo",
         out: str | Path | None = None,
         *,
         jobs: int | None = None,
@@ -58,6 +79,22 @@ class Measured:
         self.planner = Planner(self.study, self.inventory.recordings, Store(self.out), runner)
         self._loaded: dict[str, dict[Recording, xr.Dataset]] = {}
         self._failures: dict[str, dict[Recording, str]] = {}
+
+    def __repr__(self) -> str:
+        """What was found. Nothing is read for this, so an unusable recording still counts."""
+        found = self.inventory
+        subjects = {recording.subject for recording in found.recordings}
+        recordings = counted(len(found.recordings), "recording")
+        heading = f"Cohort {self.name!r}: {recordings} of {counted(len(subjects), 'subject')}"
+        parts = {
+            "groups": found.groups,
+            "conditions": found.conditions,
+            "measures": list(self.measures),
+            "bands": list(self.bands),
+            "output": [str(self.out)],
+        }
+        lines = [f"  {part}: {', '.join(names)}" for part, names in parts.items() if any(names)]
+        return "\n".join([heading, *lines])
 
     @cached_property
     def quality(self) -> pd.DataFrame:
@@ -248,7 +285,7 @@ class Measured:
         -------
         xarray.DataArray
             In the unit that its attribute ``unit`` gives. Each recording carries its ``subject``,
-            ``group``, ``condition`` and ``n_windows``.
+            ``group``, ``condition`` and ``n_windows``, and ``sel`` takes the first three together.
         """
         spec = all_measures()[check_choice("measure", name, list(all_measures()))]
         results = self._successes(name)
@@ -267,7 +304,7 @@ class Measured:
         attrs: dict[str, Any] = {"label": spec.label, "kind": spec.kind}
         attrs["unit"] = self.study.unit_for(spec.unit)
         attrs |= {"log": int(spec.log), "groups": self.groups, "conditions": self.conditions}
-        return xr.DataArray(values, coords, ["recording", *dims, "band"], name, attrs)
+        return ByRecording(values, coords, ["recording", *dims, "band"], name, attrs)
 
     def parameters(self, name: str) -> pd.DataFrame:
         """The parameters that a measure used, per recording and band (medians over windows).

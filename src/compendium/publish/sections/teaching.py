@@ -34,8 +34,7 @@ def show_planted_and_found(
         return
     planted = design_of(study).effects if study.simulated else {}
     effects = {name: each for name, each in planted.items() if isinstance(each, Traceable)}
-    tests = cohort.about([measure]).statistics
-    tests = tests[tests["measure"] == measure]
+    tests = chapter.tests_of(measure)
     if not study.simulated or len(effects) < len(planted) or tests.empty:
         chapter.findings(measure)
         return
