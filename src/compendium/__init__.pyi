@@ -1,4 +1,5 @@
 # The public names. Editors and type checkers read this file, and so does __init__.py.
+from .cohort.comparing.findings import Finding as Finding
 from .cohort.preparing.clean_signal import clean as clean
 from .cohort.results import Cohort as Cohort
 from .cohort.settings.study import Study as Study
@@ -83,6 +84,7 @@ from .methods.var.measures import ar_coherence as ar_coherence
 from .methods.var.measures import pdc as pdc
 from .methods.var.model import VarModel as VarModel
 from .publish.chapter import Chapter as Chapter
+from .publish.sections.findings import draw_finding as draw_finding
 from .published import published_table as published_table
 
 __version__: str

@@ -12,14 +12,16 @@ from types import ModuleType
 from typing import Any
 
 MODULES = {
-    "cohort.backgrounds": "cohort.reporting.backgrounds",
+    "cohort.backgrounds": "publish.sections.wavelet_coupling",
+    "cohort.base.prose": "wording",
     "cohort.cache": "cohort.computing.cache",
     "cohort.channels": "cohort.base.channels",
     "cohort.check": "cohort.drafting.check",
     "cohort.claims": "cohort.comparing.claims",
+    "cohort.comparing.designs": "cohort.comparing.statistics",
     "cohort.comparing.quantities": "cohort.quantities",
-    "cohort.comparisons": "cohort.reporting.comparisons",
-    "cohort.component_networks": "cohort.reporting.component_networks",
+    "cohort.comparisons": "publish.sections.comparisons",
+    "cohort.component_networks": "publish.sections.component_networks",
     "cohort.computing.shelf": "cohort.computing.cache",
     "cohort.conditioning": "cohort.preparing.filtering",
     "cohort.contrasts": "cohort.comparing.contrasts",
@@ -28,7 +30,7 @@ MODULES = {
     "cohort.drafting.glance": "cohort.drafting.summaries",
     "cohort.event_maps": "cohort.measures.event_maps",
     "cohort.event_rows": "cohort.tabulating.event_rows",
-    "cohort.event_summary": "cohort.reporting.event_summary",
+    "cohort.event_summary": "publish.sections.event_values",
     "cohort.events": "cohort.preparing.events",
     "cohort.files": "cohort.base.files",
     "cohort.finding": "cohort.discovery",
@@ -50,25 +52,47 @@ MODULES = {
     "cohort.measures.by_band": "cohort.measures.shared",
     "cohort.measures.nuisance": "cohort.measures.shared",
     "cohort.measuring": "cohort.computing.measuring",
-    "cohort.methods_analyses": "cohort.reporting.methods_analyses",
-    "cohort.methods_text": "cohort.reporting.methods_text",
+    "cohort.methods_analyses": "publish.sections.methods_analyses",
+    "cohort.methods_text": "publish.sections.methods_text",
     "cohort.montage": "cohort.preparing.montage",
     "cohort.names": "cohort.preparing.channel_check",
-    "cohort.network_comparisons": "cohort.reporting.network_comparisons",
+    "cohort.network_comparisons": "publish.sections.network_values",
     "cohort.networks": "cohort.tabulating.network_rows",
-    "cohort.nonlinearity": "cohort.reporting.nonlinearity",
+    "cohort.nonlinearity": "publish.sections.surrogates",
     "cohort.notes": "cohort.tabulating.notes",
     "cohort.omnibus": "cohort.comparing.omnibus",
-    "cohort.overview": "cohort.reporting.overview",
-    "cohort.paper_tables": "cohort.reporting.paper_tables",
+    "cohort.overview": "publish.sections.cohort_overview",
+    "cohort.paper_tables": "papers.tables",
     "cohort.participants": "cohort.discovery.participants",
     "cohort.patterns": "cohort.base.patterns",
     "cohort.planner": "cohort.computing.planner",
     "cohort.prepare": "cohort.preparing.prepare",
-    "cohort.prose": "wording",
     "cohort.preparing.tape": "cohort.preparing.timeline",
+    "cohort.prose": "wording",
     "cohort.recording": "cohort.base.recording",
     "cohort.regions": "cohort.settings.regions",
+    "cohort.reporting.backgrounds": "publish.sections.wavelet_coupling",
+    "cohort.reporting.citations": "publish.sections.methods_text",
+    "cohort.reporting.comparisons": "publish.sections.comparisons",
+    "cohort.reporting.component_networks": "publish.sections.component_networks",
+    "cohort.reporting.designs": "publish.sections.designs",
+    "cohort.reporting.event_differences": "publish.sections.event_differences",
+    "cohort.reporting.event_summary": "publish.sections.event_values",
+    "cohort.reporting.event_tables": "publish.sections.event_values",
+    "cohort.reporting.findings": "publish.sections.findings",
+    "cohort.reporting.methods_analyses": "publish.sections.methods_analyses",
+    "cohort.reporting.methods_cleaning": "publish.sections.methods_cleaning",
+    "cohort.reporting.methods_statistics": "publish.sections.methods_statistics",
+    "cohort.reporting.methods_text": "publish.sections.methods_text",
+    "cohort.reporting.network_comparisons": "publish.sections.network_values",
+    "cohort.reporting.network_summary": "publish.sections.network_values",
+    "cohort.reporting.nonlinearity": "publish.sections.surrogates",
+    "cohort.reporting.overview": "publish.sections.cohort_overview",
+    "cohort.reporting.pair_summaries": "publish.sections.pairwise",
+    "cohort.reporting.paper_tables": "papers.tables",
+    "cohort.reporting.pdc_summaries": "publish.sections.directed_coupling",
+    "cohort.reporting.samples": "publish.sections.descriptives",
+    "cohort.reporting.statistics_summary": "publish.sections.statistics",
     "cohort.runner": "cohort.computing.runner",
     "cohort.runs": "cohort.preparing.runs",
     "cohort.screening": "cohort.preparing.screening",
@@ -138,14 +162,22 @@ MODULES = {
     "methods.wavelets": "methods.timefreq.morlet",
     "methods.welch": "methods.fourier.welch",
     "methods.welch_kernel": "methods.fourier._kernel",
+    "publish.sections.statistics_lesson": "publish.sections.teaching",
+    "publish.sections.tally": "publish.sections.findings",
 }
 """Each old path below ``compendium``, and where the module is now."""
+EMPTIED_PACKAGES = ["cohort.reporting"]
+"""Packages whose modules have all moved."""
 
 
 class _Aliases(MetaPathFinder, Loader):
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         package, _, rest = name.partition(".")
-        return ModuleSpec(name, self) if package == "compendium" and rest in MODULES else None
+        if package != "compendium":
+            return None
+        if rest in EMPTIED_PACKAGES:
+            return ModuleSpec(name, None, is_package=True)
+        return ModuleSpec(name, self) if rest in MODULES else None
 
     def exec_module(self, module: ModuleType) -> None:
         # An import returns whatever it finds in sys.modules when this method has finished.

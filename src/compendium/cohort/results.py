@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from copy import copy
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -21,6 +22,9 @@ from compendium.cohort.tabulating.measured import Measured
 from compendium.cohort.tabulating.notes import Note, mismatches
 from compendium.errors import InputError
 from compendium.wording import joined
+
+if TYPE_CHECKING:
+    from compendium.cohort.comparing.findings import Finding
 
 
 class Cohort(Measured):
@@ -164,6 +168,27 @@ class Cohort(Measured):
             return self._parent.claims
         return self._kept("claims", self.fingerprint, derive)
 
+    def finding(self, measure: str, band: str, region: str, **levels: str) -> Finding:
+        """Look up one test among the comparisons, interactions and correlations.
+
+        Parameters
+        ----------
+        measure, band, region : str
+            The cell, as ``measures.csv`` names it.
+        **levels : str
+            As many of ``a``, ``b``, ``within``, ``condition_a``, ``condition_b`` and ``variable``
+            as single out a test. If several remain, the error lists them.
+
+        Returns
+        -------
+        Finding
+            Its numbers and cautions, which ``compendium.draw_finding`` draws.
+        """
+        from compendium.cohort.comparing.findings import look_up
+
+        tables = [self.statistics, self.interactions, self.correlations]
+        return look_up(tables, {"measure": measure, "band": band, "region": region}, levels)
+
     @cached_property
     def evidence(self) -> pd.DataFrame:
         """What could pass for a finding, in each recording: the quantities behind ``cautions``."""
@@ -202,7 +227,7 @@ class Cohort(Measured):
         """The rows of ``interactions.csv``."""
 
         def derive() -> pd.DataFrame:
-            from compendium.cohort.comparing.designs import interactions
+            from compendium.cohort.comparing.statistics import interactions
 
             design = (self.groups, self.conditions, self.participants)
             return self.with_cautions(interactions(self.table, self.study, *design))
@@ -214,7 +239,7 @@ class Cohort(Measured):
         """The rows of ``correlations.csv``."""
 
         def derive() -> pd.DataFrame:
-            from compendium.cohort.comparing.designs import correlations
+            from compendium.cohort.comparing.statistics import correlations
 
             rows = correlations(self.table, self.study, self.conditions, self.participants)
             return self.with_cautions(rows)

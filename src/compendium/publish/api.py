@@ -19,7 +19,7 @@ HELPERS = {
     "methods.timefreq.power": "band_freqs morlet_density",
     "methods.timefreq.transforms": "mother_wavelet taper",
     "cohort.registry": "analysis features measure",
-    "cohort.reporting.nonlinearity": "chance_rates",
+    "publish.sections.surrogates": "chance_rates",
     "cohort.tabulating.network_rows": "hemispheres",
     "figures.cohort": "matrix",
     "figures.directed": "spectral_grid",

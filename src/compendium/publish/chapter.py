@@ -383,17 +383,14 @@ class Chapter:
         measure : str
             A name in the ``measure`` column of ``measures.csv``.
         """
-        from compendium.cohort.comparing.statistics import describe
         from compendium.cohort.tabulating.blocks import in_blocks
+        from compendium.publish.statements import ONE_PERSON, describe
 
         if measure not in all_measures() or self.cohort.wants(measure):
-            tests = self.tests_of(measure)
-            outcome, *points = describe(tests, measure, self.study).split("\n")
+            outcome = describe(self.tests_of(measure), measure, self.study)
             if in_blocks(self.cohort):
-                outcome += " This holds for this person alone."
+                outcome += f" {ONE_PERSON}"
             self.say(f"{outcome} (Simulated cohort.)" if self.study.simulated else outcome)
-            for text in points:
-                self._show({"kind": "point", "text": text}, paragraph_html(f"• {text}"))
 
     def tests_of(self, measure: str) -> pd.DataFrame:
         """The rows of ``statistics.csv`` for one measure.

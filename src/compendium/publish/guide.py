@@ -8,11 +8,11 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 
+from compendium.cohort.comparing.findings import Finding
 from compendium.cohort.computing.store import digest
 from compendium.cohort.discovery.samples import HOW_TO_GET, sample_path
 from compendium.cohort.outputs import claims
 from compendium.cohort.preparing.cleaning.repair import summary
-from compendium.cohort.reporting import findings
 from compendium.cohort.results import Cohort
 from compendium.figures.cleaning import plot_cleaning
 from compendium.publish.lessons import Lesson
@@ -20,7 +20,7 @@ from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.markup import directive
 from compendium.publish.notebooks import Cell, Notebook
 from compendium.publish.pages import entries, typeset
-from compendium.publish.sections.findings import show_finding
+from compendium.publish.sections.findings import clearest, show_finding
 from compendium.resources import bundled
 
 PAGE = "manual/guide.md"
@@ -75,12 +75,12 @@ class _Pictures(MarkdownPage):
         cohort = self.cohort
         claim = claims(cohort).to_dict("records")[0]
         self._begin("hypothesis")
-        show_finding(self, findings.of_claim(claim), "hypothesis", f"{claim['verdict'].title()}.")
+        show_finding(self, Finding.of(claim), "hypothesis", f"{claim['verdict'].title()}.")
 
         self._begin("caution")
         tests = cohort.statistics
         alpha_plv = (tests["measure"] == "plv") & (tests["band"] == "alpha")
-        show_finding(self, findings.clearest("difference", tests, alpha_plv)[0], "caution")
+        show_finding(self, clearest(tests[alpha_plv])[0], "caution")
 
         self._begin("cleaning")
         fit = cohort.cleaning(cohort.runs["cleaning_key"][0])

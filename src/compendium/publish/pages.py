@@ -120,8 +120,6 @@ def typeset(entry: dict[str, Any], root: str) -> Iterator[str]:
     kind, text = entry["kind"], escape(entry["text"])
     if kind == "say":
         yield text
-    elif kind == "point":
-        yield f"- {text}"
     elif kind == "note":
         yield directive("note", "", text)
     elif kind == "figure":

@@ -1,28 +1,28 @@
 """The first page of a study's report: its findings, its people, its data and its methods."""
 
 from collections import Counter
-from itertools import product
 from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import pandas as pd
 
+from compendium import wording
 from compendium.cohort.base.files import write_csv, write_file
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.comparing.claims import NOT_TESTABLE
-from compendium.cohort.comparing.statistics import CORRECTIONS
-from compendium.cohort.outputs import claims
+from compendium.cohort.comparing.findings import Finding
 from compendium.cohort.quantities import label_of
-from compendium.cohort.reporting import findings, samples
-from compendium.cohort.reporting.citations import bibtex
-from compendium.cohort.reporting.methods_text import methods_paragraphs, unused_windows
 from compendium.cohort.results import Cohort
 from compendium.cohort.tabulating.blocks import ALONE, in_blocks
 from compendium.figures.findings import spectra_on_one_axis
 from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.markup import directive, escape
+from compendium.publish.sections.cohort_overview import census, window_account
+from compendium.publish.sections.descriptives import chief_rows, descriptives, means_table, spectra
 from compendium.publish.sections.designs import show_people
-from compendium.publish.sections.findings import show_finding, show_list
+from compendium.publish.sections.findings import asked_for, clearest, show_finding, show_list
+from compendium.publish.sections.methods_text import bibtex, methods_paragraphs
+from compendium.publish.statements import CORRECTIONS, claim_in_words, in_numbers
 from compendium.wording import joined
 
 SIMULATED = (
@@ -70,8 +70,8 @@ def _opening(page: MarkdownPage) -> None:
         text += f" Groups are compared allowing for {joined(cohort.study.covariates)}."
     page.say(
         f"{text} Each picture shows where an effect lies on the head, the values behind it, and "
-        f"its {100 * (1 - cohort.study.statistics.alpha):g}% interval, which the caption gives in "
-        "brackets. Intervals are not corrected for the number of tests."
+        f"its {wording.confidence(cohort.study.statistics.alpha)} interval, which the caption "
+        "gives in brackets. Intervals are not corrected for the number of tests."
     )
     if cohort.simulated:
         page.add(directive("important", "", SIMULATED))
@@ -80,7 +80,7 @@ def _opening(page: MarkdownPage) -> None:
 
 
 def _hypotheses(page: MarkdownPage) -> None:
-    verdicts = claims(page.cohort)
+    verdicts = page.cohort.claims
     if verdicts.empty:
         return
     counts = ", ".join(f"{n} {verdict}" for verdict, n in Counter(verdicts["verdict"]).items())
@@ -88,17 +88,17 @@ def _hypotheses(page: MarkdownPage) -> None:
     page.say(f"A hypothesis is judged by its own two-sided test. Verdicts: {counts}.")
     several = verdicts["p"].count() > 1
     for place, claim in enumerate(verdicts.to_dict("records"), start=1):
-        words = claim["claim"] or f"{label_of(claim['measure'])} is {claim['direction']}"
-        opening = f"{claim['verdict'].capitalize()}: “{words.removesuffix('.')}”."
+        opening = f"{claim['verdict'].capitalize()}: “{claim_in_words(claim)}”."
         if claim["verdict"] == NOT_TESTABLE:
             page.say(f"{opening} The reason: {claim['reason']}.")
             continue
         if several and claim["p"] < page.study.statistics.alpha <= claim["p_holm"]:
             opening += " This does not survive Holm's correction for the number of hypotheses."
         if place <= _MOST_CLAIMS:
-            show_finding(page, findings.of_claim(claim), f"hypothesis_{place}", opening)
+            show_finding(page, Finding.of(claim), f"hypothesis_{place}", opening)
         else:
-            page.say(f"{opening} Here p = {claim['p']:.2g}. {claim['caution_text']}")
+            numbers = in_numbers(Finding.of(claim), page.study.statistics)
+            page.say(f"{opening} The estimate is {numbers}. {claim['caution_text']}")
 
 
 def _differences(page: MarkdownPage) -> None:
@@ -110,7 +110,7 @@ def _differences(page: MarkdownPage) -> None:
                 "two conditions."
             )
         return
-    every, tests = tests, findings.asked_for(page.study, tests)
+    every, tests = tests, asked_for(page.study, tests)
     firm = tests["p_study"] < settings.alpha
     page.add("## What holds over the whole study")
     page.say(
@@ -119,11 +119,11 @@ def _differences(page: MarkdownPage) -> None:
         f"which holds the chance of any false finding to {settings.alpha:g}."
         + ("" if firm.any() else " This does not show that nothing differs.")
     )
-    found = findings.clearest("difference", tests, firm)
+    found = clearest(tests[firm])
     _show(page, found, "firm", _MOST_FIRM, "The findings that hold over the whole study.")
-    stated = {(x.quantity, x.comparison) for x in found}
-    rest = findings.clearest("difference", tests, tests["p_adjusted"] < settings.alpha)
-    rest = [each for each in rest if (each.quantity, each.comparison) not in stated]
+    stated = {(each.measure, each.band, each.contrast) for each in found}
+    rest = clearest(tests[tests["p_adjusted"] < settings.alpha])
+    rest = [each for each in rest if (each.measure, each.band, each.contrast) not in stated]
     if rest:
         page.add("## Exploratory findings")
         page.say(
@@ -150,7 +150,7 @@ def _designs(page: MarkdownPage) -> None:
         "correlation": ("Correlations with scores", cohort.correlations),
     }
     for kind, (title, tests) in parts.items():
-        tests = findings.asked_for(page.study, tests)
+        tests = asked_for(page.study, tests)
         if tests.empty:
             continue
         passed = tests["p_adjusted"] < settings.alpha
@@ -161,15 +161,13 @@ def _designs(page: MarkdownPage) -> None:
             "The correction over the whole study does not cover them."
         )
         if passed.any():
-            found = findings.clearest(kind, tests, passed)
+            found = clearest(tests[passed])
             _show(page, found, kind, _MOST_EXPLORED, f"The {kind}s that were found.")
         else:
             _show_nearest(page, kind, tests)
 
 
-def _show(
-    page: MarkdownPage, found: list[findings.Finding], name: str, most: int, caption: str
-) -> None:
+def _show(page: MarkdownPage, found: list[Finding], name: str, most: int, caption: str) -> None:
     if found:
         page.say("A finding is shown in its clearest region, which overstates its size.")
     for place, finding in enumerate(found[:most], start=1):
@@ -179,7 +177,7 @@ def _show(
 
 
 def _show_nearest(page: MarkdownPage, kind: str, tests: pd.DataFrame) -> None:
-    nearest = findings.clearest(kind, tests, tests["p"] == tests["p"].min())[0]
+    nearest = clearest(tests)[0]
     show_finding(page, nearest, f"nearest_{kind}", "No finding: this is only the smallest p.")
 
 
@@ -189,7 +187,7 @@ def _people(page: MarkdownPage) -> None:
     page.add(escape(page.study.description), escape(page.study.credit))
     if len(cohort.subjects) > 1:
         show_people(page)
-    means, bounds = samples.spectra(cohort)
+    means, bounds = spectra(cohort)
     page.figure(
         spectra_on_one_axis(means, bounds, page.study.unit_for("µV²/Hz")),
         "spectra",
@@ -198,11 +196,11 @@ def _people(page: MarkdownPage) -> None:
         alt="Power against frequency, one line for each group and condition.",
         data="cohort",
     )
-    described = samples.descriptives(cohort)
+    described = descriptives(cohort)
     write_csv(cohort.out / "tables" / "summary_descriptives.csv", described)
-    if len(rows := samples.chief_rows(cohort, described)):
+    if len(rows := chief_rows(cohort, described)):
         what = "Mean ± SD over the subjects." if len(cohort.subjects) > 1 else "The values."
-        table = samples.means_table(cohort, rows)
+        table = means_table(cohort, rows)
         if len(places := table.index.unique("region")) == 1:
             table, what = table.droplevel("region"), f"{what} Region: {places[0]}."
         page.table(table, "means", what)
@@ -214,18 +212,9 @@ def _data(page: MarkdownPage) -> None:
     cohort, quality = page.cohort, page.cohort.quality
     page.add("## The data")
     lost = quality[quality["status"] != "ok"]
-    reasons = unused_windows(quality)
     used = quality.loc[quality["status"] == "ok", "file"].nunique()
-    text = (
-        f"{used} of {quality['file'].nunique()} files are used, and "
-        f"{quality['windows_used'].sum()} of {quality['windows_total'].sum()} windows"
-        + (f" (not used: {reasons})." if reasons else ".")
-    )
-    if quality["trials_total"].any():
-        kept, found = quality[["trials_used", "trials_total"]].sum()
-        text += f" Of {found} trials, {kept} are used."
-    page.say(text)
-    page.table(_amounts(cohort), "amounts", "The clean data behind each subject's values.")
+    page.say(f"{used} of {quality['file'].nunique()} files are used. {window_account(quality)}")
+    page.table(census(cohort), "amounts", "The clean data behind each subject's values.")
     if len(lost):
         files = lost.groupby(["status", "reason"], sort=False)["file"].agg(listed).reset_index()
         table = files[["file", "status", "reason"]].rename(columns=str.capitalize)
@@ -244,20 +233,6 @@ def _data(page: MarkdownPage) -> None:
             "odd and even windows, as the median over regions. Below about 0.5, the differences "
             "between subjects are mostly noise.",
         )
-
-
-def _amounts(cohort: Cohort) -> pd.DataFrame:
-    used = cohort.quality[cohort.quality["status"] == "ok"]
-    used = used.assign(seconds=used["windows_used"] * used["window"])
-    own = used.groupby(["group", "condition", "subject"], sort=False)[["seconds", "trials_used"]]
-    columns = {"Subjects": ("seconds", "size"), "Seconds each (median)": ("seconds", "median")}
-    if cohort.study.events:
-        columns["Trials each (median)"] = ("trials_used", "median")
-    cells = own.sum().groupby(level=[0, 1], sort=False).agg(**columns)
-    levels = product(cohort.groups or [""], cohort.conditions or [""])
-    cells = cells.loc[[level for level in levels if level in cells.index]].reset_index()
-    absent = [name for name in ("group", "condition") if not getattr(cohort, f"{name}s")]
-    return cells.drop(columns=absent).rename(columns=str.capitalize)
 
 
 def _methods(page: MarkdownPage) -> None:

@@ -7,8 +7,7 @@ import statsmodels.formula.api as smf
 
 from compendium.cohort.comparing.cautions import with_cautions
 from compendium.cohort.comparing.claims import verdicts
-from compendium.cohort.comparing.designs import correlations, interactions
-from compendium.cohort.comparing.statistics import compare, describe
+from compendium.cohort.comparing.statistics import compare, correlations, describe, interactions
 from compendium.cohort.settings.study import Study
 
 GROUPS, CONDITIONS = ["x", "y"], ["rest", "task"]

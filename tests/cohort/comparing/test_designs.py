@@ -8,9 +8,8 @@ import statsmodels.formula.api as smf
 from statsmodels.stats.anova import anova_lm
 
 from compendium.cohort.comparing.claims import verdicts
-from compendium.cohort.comparing.designs import correlations, interactions
 from compendium.cohort.comparing.omnibus import omnibus
-from compendium.cohort.comparing.statistics import compare, describe
+from compendium.cohort.comparing.statistics import compare, correlations, describe, interactions
 from compendium.cohort.settings.study import Study
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:compendium")

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import compendium
-from compendium.cohort.reporting import event_summary as summary
 from compendium.methods.timefreq.morlet import morlet_scales
+from compendium.publish.sections.event_clusters import cluster_tests
 
 pytestmark = pytest.mark.slow
 CHANNELS = ["Fz", "Cz", "Pz"]
@@ -78,7 +78,7 @@ def test_evoked_power_is_that_of_the_pulse_at_either_sampling_rate(cohort):
 
 
 def test_cluster_tests_find_the_later_dip(cohort):
-    label, title, result = next(summary.cluster_tests(cohort, 200))
+    label, title, result = next(cluster_tests(cohort, 200))
     assert (label, title) == ("average", "late − early")
     strongest = result.t[abs(result.t).argmax(...)]
     assert strongest.channel == "Fz" and 0.04 < strongest.time < 0.2
@@ -104,7 +104,7 @@ def test_an_average_reference_costs_a_component_and_the_whole_head_waveform(fold
     one = cohort_of(folder, STUDY.replace("groups: [early, late]", "") + settings + EVENTS % "")
     assert [fit.sizes["component"] for fit in one.analysis("erp_ica").values()] == [2]
     assert set(one.table.region[one.table.measure == "erp_mean"]) == {"front", "back"}
-    assert list(summary.cluster_tests(one, 10)) == []
+    assert list(cluster_tests(one, 10)) == []
 
 
 def test_a_study_without_events_has_no_event_rows(folder):

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import compendium
-from compendium.cohort.reporting.network_comparisons import subnetwork_tests
 from compendium.cohort.tabulating.network_rows import comparable
+from compendium.publish.sections.subnetworks import subnetwork_tests
 
 pytestmark = pytest.mark.slow
 ALPHA = "bands: {alpha: [8, 13]}\nmeasures: [power, plv]\n"

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from compendium import Cohort
-from compendium.cohort.reporting.methods_text import methods_paragraphs
+from compendium.publish.sections.methods_text import methods_paragraphs
 
 NAMES = ["power", "relative_power", "peak_frequency", "aperiodic_exponent", "trgc"]
 

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from compendium.cohort.reporting.citations import bibtex
-from compendium.cohort.reporting.methods_text import methods_paragraphs
 from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.sections.cleaning import show_cleaning
+from compendium.publish.sections.methods_text import bibtex, methods_paragraphs
 
 
 @pytest.mark.slow

@@ -3,8 +3,19 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 
-from compendium.cohort.reporting.event_summary import averages, choose_channel
-from compendium.publish.sections import event_components, events
+from compendium.publish.sections import event_components
+from compendium.publish.sections.event_clusters import run_cluster_tests
+from compendium.publish.sections.event_maps import show_coverage, show_erd
+from compendium.publish.sections.event_values import averages, choose_channel
+from compendium.publish.sections.events import (
+    describe_trials,
+    say_peak_findings,
+    show_peaks,
+    show_subject_peaks,
+    show_trials,
+    show_waveforms,
+    shown_channel,
+)
 
 
 @pytest.fixture
@@ -21,12 +32,12 @@ def open_chapter(write_fif, noise, open_cohort):
 
 def test_a_study_without_events_gets_notes_and_nothing_else(open_chapter):
     chapter = open_chapter()
-    events.show_trials(chapter)
-    events.show_waveforms(chapter)
-    events.show_peaks(chapter)
-    events.show_coverage(chapter)
+    show_trials(chapter)
+    show_waveforms(chapter)
+    show_peaks(chapter)
+    show_coverage(chapter)
     event_components.show_components(chapter)
-    assert events.run_cluster_tests(chapter) == []
+    assert run_cluster_tests(chapter) == []
     assert [call[0] for call in chapter.method_calls] == ["note", "note", "note"]
     assert "has no events" in chapter.note.call_args_list[0].args[0]
 
@@ -34,9 +45,9 @@ def test_a_study_without_events_gets_notes_and_nothing_else(open_chapter):
 @pytest.mark.slow
 def test_one_subject_without_ica_is_measured_but_not_compared(open_chapter):
     chapter = open_chapter(events={"names": ["tone"], "ica": None})
-    events.show_peaks(chapter, "P3")
-    events.show_subject_peaks(chapter, "P3")
-    events.say_peak_findings(chapter)
+    show_peaks(chapter, "P3")
+    show_subject_peaks(chapter, "P3")
+    say_peak_findings(chapter)
     event_components.describe_components(chapter)
     event_components.show_main_activity_tests(chapter)
     assert [call[0] for call in chapter.method_calls] == ["table", "note"]
@@ -53,8 +64,8 @@ def test_the_channel_shown_lies_in_a_region_unless_it_is_named(write_fif, noise,
     chapter, erps = Mock(cohort=cohort, study=cohort.study), averages(cohort)
     loudest = choose_channel(erps)
     assert loudest not in ("P3", "P4")
-    assert events.shown_channel(chapter, erps) in ("P3", "P4")
-    assert events.shown_channel(chapter, erps, loudest) == loudest
+    assert shown_channel(chapter, erps) in ("P3", "P4")
+    assert shown_channel(chapter, erps, loudest) == loudest
 
 
 def test_a_halved_rhythm_is_tabulated_as_three_quarters_less_power(write_fif, noise, open_cohort):
@@ -65,7 +76,7 @@ def test_a_halved_rhythm_is_tabulated_as_three_quarters_less_power(write_fif, no
     asked = {"tmin": -1.5, "tmax": 1.9, "windows": {"late": [0.5, 1.4]}, "bands": {"mu": [9, 11]}}
     cohort = open_cohort(events=asked | {"ica": None}, regions={"back": ["P3", "P4"]})
     chapter = Mock(cohort=cohort, study=cohort.study)
-    events.show_erd(chapter)
+    show_erd(chapter)
     shown = chapter.table.call_args.args[0].loc["back", "mu late"].item()
     assert float(shown.replace("−", "-")) == pytest.approx(-75, abs=1.5)
 
@@ -76,5 +87,5 @@ def test_losing_most_trials_is_noted(write_fif, noise, open_cohort):
     write_fif("s1", values, marks=[(2 + 2 * k, 0, "tone") for k in range(8)])
     cohort = open_cohort(events={"names": ["tone"], "ica": None})
     chapter = Mock(cohort=cohort, study=cohort.study)
-    events.describe_trials(chapter)
+    describe_trials(chapter)
     assert "Only 3 of 8 trials" in chapter.note.call_args.args[0]

@@ -2,7 +2,7 @@ from unittest.mock import Mock
 
 import numpy as np
 
-from compendium.publish.sections.tally import show_tally
+from compendium.publish.sections.findings import show_tally
 
 
 def test_each_measure_gets_a_row_with_its_clearest_test(write_fif, open_cohort):
@@ -24,7 +24,7 @@ def test_each_measure_gets_a_row_with_its_clearest_test(write_fif, open_cohort):
     assert row["Smallest p in"] == "b − a: alpha, back"
     assert row["Found"] == "1 of 2"
     # The rhythm's 800 µV² against the noise's 10 µV² in a band of 5 Hz.
-    assert abs(float(row["Difference"].split()[0]) - 10 * np.log10(81)) < 1
+    assert abs(float(row["Estimate (interval)"].split()[0]) - 10 * np.log10(81)) < 1
 
     chapter.reset_mock()
     show_tally(chapter, ["erd"], "found")

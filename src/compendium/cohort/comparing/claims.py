@@ -1,6 +1,7 @@
 """``claims.csv``: a verdict on each hypothesis that the study stated in advance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
@@ -10,14 +11,9 @@ from compendium.cohort.comparing.contrasts import (
     CELL,
     Contrast,
     by_subject,
-    variables,
 )
-from compendium.cohort.comparing.designs import (
-    correlated_values,
-    correlation_tests,
-    interaction_tests,
-)
-from compendium.cohort.comparing.statistics import FEW, contrast_tests, contrast_title
+from compendium.cohort.comparing.statistics import FEW
+from compendium.cohort.comparing.testing import PROCEDURES, run_tests
 from compendium.cohort.registry import all_measures
 from compendium.cohort.settings.hypotheses import Hypothesis
 from compendium.cohort.settings.study import Study
@@ -70,12 +66,8 @@ def verdicts(
     """
     rows = []
     for hypothesis in study.hypotheses:
-        stated = hypothesis.model_dump() | {
-            "variable": hypothesis.correlate,
-            "title": _title(hypothesis),
-        }
-        stated["a"], stated["b"] = hypothesis.contrast or ("", "")
-        stated["condition_a"], stated["condition_b"] = hypothesis.change or ("", "")
+        contrast = _as_stated(hypothesis)
+        stated = hypothesis.model_dump() | asdict(contrast) | {"title": contrast.title}
         try:
             rows.append(stated | _judge(hypothesis, table, study, groups, conditions, participants))
         except InputError as obstacle:
@@ -87,33 +79,11 @@ def verdicts(
     return found.assign(p_holm=adjust(found["p"], "holm")).astype({"n_a": "Int64", "n_b": "Int64"})
 
 
-def statement(row: Mapping[Any, Any]) -> str:
-    """What a row of ``claims.csv`` claims of its cell, in words.
-
-    Examples
-    --------
-    >>> row = dict(a="x", b="y", within="", variable="", direction="lower")
-    >>> statement(row | dict(condition_a="rest", condition_b="task"))
-    'change task − rest lower in y than in x'
-    """
-    side, scope = row["direction"], f" ({row['within']})" if row["within"] else ""
-    moved = (
-        row["condition_a"] and f"change {contrast_title(row['condition_a'], row['condition_b'])}"
-    )
-    if row["variable"]:
-        return f"{moved} {side} with a higher {row['variable']}{scope}".strip()
-    if moved:
-        return f"{moved} {side} in {row['b']} than in {row['a']}"
-    return f"{row['b']} {side} than {row['a']}{scope}"
-
-
-def _title(hypothesis: Hypothesis) -> str:
-    """What a claim's effect is the effect of."""
-    changing = f"change {contrast_title(*hypothesis.change)}" if hypothesis.change else ""
-    scope = ", ".join(filter(None, (changing, hypothesis.within)))
-    if hypothesis.contrast:
-        return contrast_title(*hypothesis.contrast, scope)
-    return f"r with {hypothesis.correlate}" + (f" ({scope})" if scope else "")
+def _as_stated(hypothesis: Hypothesis) -> Contrast:
+    """A hypothesis's contrast before its names are looked up, and so without a factor."""
+    levels = hypothesis.contrast or ("", "")
+    changing = hypothesis.change or ("", "")
+    return Contrast("", *levels, hypothesis.within or "", *changing, hypothesis.correlate or "")
 
 
 def _judge(
@@ -126,75 +96,52 @@ def _judge(
 ) -> dict[str, Any]:
     for level in hypothesis.change or ():
         _require("condition", level, conditions)
-    test = _correlation if hypothesis.correlate else _difference
-    row = test(hypothesis, table, study, groups, conditions, participants)
+    contrast = _as_stated(hypothesis)
+    if contrast.variable:
+        contrast = _checked_correlation(contrast, study, groups, conditions)
+    else:
+        contrast = _checked_difference(contrast, groups, conditions)
+
+    values = by_subject(_cell(hypothesis, table, study))
+    row: dict[Any, Any] = run_tests(values, [contrast], study, participants).iloc[0].to_dict()
+    if row["note"]:
+        raise InputError(row["note"])
+
+    alpha = study.statistics.alpha
     verdict = "inconclusive"
-    if row["p"] < study.statistics.alpha:
+    if row["p"] < alpha:
         as_stated = (row["statistic"] > 0) == (hypothesis.direction == "higher")
         verdict = "supported" if as_stated else "opposite"
+    if contrast.kind != "difference":
+        row["factor"] = contrast.kind
+    if not contrast.variable:
+        paired = PROCEDURES[row["test"]].paired
+        row["detectable"] = _detectable(row["n_a"], row["n_b"], paired, alpha)
     few = min(row["n_a"], row.get("n_b", FEW)) < FEW
-    caution = f"fewer than {FEW} subjects{'' if hypothesis.correlate else ' a side'}" if few else ""
+    caution = f"fewer than {FEW} subjects{'' if contrast.variable else ' a side'}" if few else ""
     return row | {"verdict": verdict, "reason": caution}
 
 
-def _difference(
-    hypothesis: Hypothesis,
-    table: pd.DataFrame,
-    study: Study,
-    groups: Sequence[str],
-    conditions: Sequence[str],
-    participants: pd.DataFrame | None,
-) -> dict[str, Any]:
-    contrast = _contrast(hypothesis, groups, conditions)
-    values = by_subject(_cell(hypothesis, table, study))
-    if not hypothesis.change:
-        covariates = variables(participants, study.covariates)
-        row = _only(contrast_tests(values, contrast, study.statistics, covariates))
-    elif contrast.factor == "group":
-        row = _only(interaction_tests(values, contrast, hypothesis.change, study, participants))
-        row["factor"] = "interaction"
-    else:
-        raise InputError("with change, contrast must name two groups")
-    paired = contrast.samples(values)[2]
-    return row | {"detectable": _detectable(row["n_a"], row["n_b"], paired, study.statistics.alpha)}
-
-
-def _correlation(
-    hypothesis: Hypothesis,
-    table: pd.DataFrame,
-    study: Study,
-    groups: Sequence[str],
-    conditions: Sequence[str],
-    participants: pd.DataFrame | None,
-) -> dict[str, Any]:
-    named = [
-        name for name in study.correlate if heading(name) == heading(hypothesis.correlate or "")
-    ]
+def _checked_correlation(
+    stated: Contrast, study: Study, groups: Sequence[str], conditions: Sequence[str]
+) -> Contrast:
+    named = [name for name in study.correlate if heading(name) == heading(stated.variable)]
     if not named:
-        raise InputError(f"{hypothesis.correlate!r} is not listed under the study's `correlate`")
-    values, within = by_subject(_cell(hypothesis, table, study)), hypothesis.within or ""
-    if within and hypothesis.change:
-        _require("group", within, groups)
-    elif within:
-        _require("group or condition", within, [*groups, *conditions])
-    if within in groups and within in conditions:
-        raise InputError(f"{within!r} names both a group and a condition; rename one")
-    own = correlated_values(values, within, hypothesis.change)
-    row = _only(correlation_tests(own, named[0], study, participants))
-    row |= {f"effect{end}": row[f"r{end}"] for end in ("", "_low", "_high")}
-    return row | {"n_a": row["n"], "statistic": row["r"], "unit": "", "factor": "correlation"}
+        raise InputError(f"{stated.variable!r} is not listed under the study's `correlate`")
+    if stated.within and stated.condition_a:
+        _require("group", stated.within, groups)
+    elif stated.within:
+        _require("group or condition", stated.within, [*groups, *conditions])
+    if stated.within in groups and stated.within in conditions:
+        raise InputError(f"{stated.within!r} names both a group and a condition; rename one")
+    return replace(stated, variable=named[0])
 
 
-def _only(tests: pd.DataFrame) -> dict[str, Any]:
-    """The one row of a hypothesis's test, if the test could be made."""
-    row = {str(name): value for name, value in tests.iloc[0].items()}
-    if row["note"]:
-        raise InputError(row["note"])
-    return row
-
-
-def _contrast(hypothesis: Hypothesis, groups: Sequence[str], conditions: Sequence[str]) -> Contrast:
-    a, b = hypothesis.contrast or ("", "")
+def _checked_difference(
+    stated: Contrast, groups: Sequence[str], conditions: Sequence[str]
+) -> Contrast:
+    a = stated.a
+    b = stated.b
     if not groups and not conditions:
         raise InputError("the study has no groups or conditions")
     for level in (a, b):
@@ -205,10 +152,12 @@ def _contrast(hypothesis: Hypothesis, groups: Sequence[str], conditions: Sequenc
         raise InputError(f"{a!r} and {b!r} are not two groups or two conditions")
     if len(factors) == 2:
         raise InputError(f"{a!r} and {b!r} name both groups and conditions; rename one pair")
-    if hypothesis.within:
+    if stated.within:
         other = "condition" if factors[0] == "group" else "group"
-        _require(other, hypothesis.within, levels[other])
-    return Contrast(factors[0], a, b, hypothesis.within or "")
+        _require(other, stated.within, levels[other])
+    if stated.condition_a and factors[0] != "group":
+        raise InputError("with change, contrast must name two groups")
+    return replace(stated, factor=factors[0])
 
 
 def _cell(hypothesis: Hypothesis, table: pd.DataFrame, study: Study) -> pd.DataFrame:

@@ -1,8 +1,9 @@
 """From ``measures.csv`` to the two samples of a comparison, one value per subject."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,16 +14,62 @@ from compendium.cohort.registry import all_measures
 
 CELL = ["measure", "band", "region"]
 """What one test is about."""
+CONTRAST_COLUMNS = [
+    *("factor", "a", "b", "within", "condition_a", "condition_b", "variable"),
+    *("group_a", "group_b"),
+]
+"""The columns, in any table of results, that say what a row compares."""
 
 
 @dataclass(frozen=True)
 class Contrast:
-    """Level ``b`` of a factor against level ``a``, at the level ``within`` of the other."""
+    """What a test compares, in every table of results.
+
+    A *difference* sets level ``b`` of a factor against level ``a``, at the level ``within`` of the
+    other factor. An *interaction* does the same for each subject's change from ``condition_a`` to
+    ``condition_b``. A *correlation* sets each subject's value, or change, against a ``variable``.
+    """
 
     factor: str
     a: str
     b: str
     within: str = ""
+    condition_a: str = ""
+    condition_b: str = ""
+    variable: str = ""
+
+    @classmethod
+    def of(cls, row: Mapping[Any, Any]) -> "Contrast":
+        """The contrast of a row of any table of results."""
+        labels = {name: row[name] for name in CONTRAST_COLUMNS if isinstance(row.get(name), str)}
+        a = labels.pop("group_a", labels.get("a", ""))
+        b = labels.pop("group_b", labels.get("b", ""))
+        factor = labels.get("factor", "")
+        if labels.get("variable"):
+            factor = ""
+        elif factor in ("", "interaction"):
+            factor = "group"
+        return cls(**labels | {"factor": factor, "a": a, "b": b})
+
+    @property
+    def kind(self) -> str:
+        """``difference``, ``interaction`` or ``correlation``."""
+        if self.variable:
+            return "correlation"
+        return "interaction" if self.condition_a else "difference"
+
+    @property
+    def scope(self) -> str:
+        """The change, and the group or condition, to which the contrast is confined."""
+        moved = self.condition_a and f"change {contrast_title(self.condition_a, self.condition_b)}"
+        return ", ".join(filter(None, (moved, self.within)))
+
+    @property
+    def title(self) -> str:
+        """The contrast as a subtraction, or as a correlation with its score."""
+        if self.variable:
+            return f"r with {self.variable}" + (f" ({self.scope})" if self.scope else "")
+        return contrast_title(self.a, self.b, self.scope)
 
     def samples(self, values: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, bool]:
         """Pick both samples from :func:`by_subject`, and say whether their rows are paired.
@@ -32,16 +79,37 @@ class Contrast:
         over the conditions, which a subject who lacks one does not have.
         """
         if self.factor == "group":
-            values = per_subject(values, self.within)
+            values = self._one_row_each(values, self.within)
         elif self.within:
             values = _at(values, "group", self.within)
-        a, b = (
-            _at(values, self.factor, level).droplevel(self.factor) for level in (self.a, self.b)
-        )
+        a = _at(values, self.factor, self.a).droplevel(self.factor)
+        b = _at(values, self.factor, self.b).droplevel(self.factor)
         if self.factor == "group" or a.index.intersection(b.index).empty:
             return a, b, False
         a, b = a.align(b, axis=0)
         return a, b, True
+
+    def correlated(self, values: pd.DataFrame) -> pd.DataFrame:
+        """What a correlation sets against the score. ``within`` is a condition or a group."""
+        if self.within and self.within not in values.index.get_level_values("condition"):
+            return self._one_row_each(_at(values, "group", self.within), "")
+        return self._one_row_each(values, self.within)
+
+    def _one_row_each(self, values: pd.DataFrame, condition: str) -> pd.DataFrame:
+        if self.condition_a:
+            return change(values, self.condition_a, self.condition_b)
+        return per_subject(values, condition)
+
+
+def contrast_title(a: str, b: str, within: str = "") -> str:
+    """Name a contrast by its subtraction, so that the sign of an effect needs no key.
+
+    Examples
+    --------
+    >>> contrast_title("rest", "task", "control")
+    'task − rest (control)'
+    """
+    return f"{b} − {a} ({within})" if within else f"{b} − {a}"
 
 
 def contrasts(
@@ -61,6 +129,22 @@ def contrasts(
         for a, b in combinations(levels, 2):
             if which == "all" or a == levels[0]:
                 yield from (Contrast(factor, a, b, within) for within in others or [""])
+
+
+def interaction_contrasts(
+    groups: Sequence[str], conditions: Sequence[str], which: str = "baseline"
+) -> Iterator[Contrast]:
+    """List a design's interactions: each comparison of groups, in each change of condition."""
+    for between in contrasts(groups, [], which):
+        for moved in contrasts([], conditions, which):
+            yield replace(between, condition_a=moved.a, condition_b=moved.b)
+
+
+def correlation_contrasts(scores: Sequence[str], conditions: Sequence[str]) -> Iterator[Contrast]:
+    """List a design's correlations: each score, in each condition."""
+    for score in scores:
+        for condition in conditions or [""]:
+            yield Contrast("", "", "", condition, variable=score)
 
 
 def as_compared(table: pd.DataFrame) -> pd.DataFrame:
@@ -101,6 +185,11 @@ def by_subject(table: pd.DataFrame) -> pd.DataFrame:
     return (
         values.pivot(index=UNIT, columns=CELL, values="value").reindex(columns=cells).sort_index()
     )
+
+
+def rows_of_cell(table: pd.DataFrame, cell: Sequence[str]) -> pd.DataFrame:
+    """The rows of a table that have one measure, band and region."""
+    return table[(table[CELL] == list(cell)).all(axis=1)]
 
 
 def per_subject(values: pd.DataFrame, condition: str = "") -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Saying what a study finds, what is wrong with it and how long it will take."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,6 +19,7 @@ from compendium.cohort.readers import read
 from compendium.cohort.settings.study import Study
 from compendium.cohort.settings.study_file import load_study
 from compendium.errors import InputError, UnreadableError, unknown
+from compendium.wording import span
 
 _MOST_IN_FULL = 4
 """Once the study is known to run, no more files than this are prepared whole to settle a doubt."""
@@ -139,12 +140,6 @@ def _open_all(inventory: Inventory, study: Study) -> _Files:
     return files
 
 
-def _span(values: Iterable[float]) -> str:
-    ordered = sorted(values)
-    low, high = ordered[0], ordered[-1]
-    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
-
-
 def _design(inventory: Inventory) -> list[str]:
     recordings = inventory.recordings
     subjects = dict.fromkeys(recording.subject for recording in recordings)
@@ -164,7 +159,7 @@ def _contents(files: _Files) -> list[str]:
     if not (headers := files.headers):
         return []
     rates = listed(f"{rate:g}" for rate in sorted({header.sfreq for header in headers}))
-    seconds = _span(round(header.seconds, 1) for header in headers)
+    seconds = span(round(header.seconds, 1) for header in headers)
     each = "epoch" if all(header.epoch for header in headers) else "run"
     channels = Counter(name for header in headers for name in header.channels)
     lines = [
@@ -175,7 +170,7 @@ def _contents(files: _Files) -> list[str]:
         lines.append(f"absent from some runs: {listed(partial, 24)}")
     if files.shares:
         unit = "trials" if files.study.conditions_from == "events" else "windows"
-        lines.append(f"{unit} per recording, before screening: {_span(files.windows())}")
+        lines.append(f"{unit} per recording, before screening: {span(files.windows())}")
     # A text that occurs once may be a technician's remark on the patient, so it is not shown.
     if repeated := [f"{x} ({count:,})" for x, count in _events(files).most_common() if count > 1]:
         lines.append(f"events that recur within a run: {listed(repeated)}")

@@ -5,16 +5,16 @@ from typing import Any
 import pandas as pd
 
 import compendium
-from compendium.cohort.reporting import event_summary, event_tables
 from compendium.cohort.tabulating.event_rows import FEATURES, main_regions
 from compendium.figures.erp_waves import gallery
 from compendium.methods.inference.two_sample import adjust
 from compendium.papers.paper import Paper
 from compendium.papers.procedures import ALPHA, pooled_kruskal
 from compendium.papers.verdicts import Check, Verdict, of_findings, tally
+from compendium.publish.sections import event_components, event_values
 from compendium.published import published_table
 
-_NAMES = event_tables.PRINTED_NAMES
+_NAMES = event_components.PRINTED_NAMES
 _BANDS = {"delta": "D", "theta": "T", "low alpha": "A1", "high alpha": "A2", "alpha": "A"}
 _LETTERS = {"time": "t", "freq": "f", "frequency": "f", "value": "a"}
 _ALIKE = 20  # percentage points, which is what the thesis marks as a difference
@@ -23,7 +23,7 @@ _SHOWN = 19
 
 def averages(paper: Paper, group: str, grand: bool) -> Verdict:
     """Figs. 0.1 and 0.3, or with ``grand`` Figs. 0.2 and 0.4."""
-    erps = event_summary.averages(paper.variant(groups={group: group}))
+    erps = event_values.averages(paper.variant(groups={group: group}))
     if grand:
         panels = {each["channel"].item(): {group: each} for each in erps.mean("recording")}
         caption = f"The grand average of the {len(erps)} subjects at each channel."
@@ -36,8 +36,8 @@ def averages(paper: Paper, group: str, grand: bool) -> Verdict:
 
 def appearance(paper: Paper) -> Verdict:
     """Table 4.1."""
-    shares = event_summary.appearance(paper.variant())
-    table = event_tables.appearance_table(shares)
+    shares = event_components.appearance(paper.variant())
+    table = event_components.appearance_table(shares)
     table.columns = [" ".join(column) for column in table.columns]
     paper.tabulate(
         table,

@@ -9,8 +9,6 @@ import xarray as xr
 from scipy import stats
 
 import compendium
-from compendium.cohort.reporting import nonlinearity
-from compendium.cohort.reporting.network_summary import count_edges, shared_threshold
 from compendium.cohort.results import Cohort
 from compendium.cohort.settings.regions import regions_of
 from compendium.figures.networks import networks
@@ -19,6 +17,8 @@ from compendium.methods.inference.two_sample import adjust, unpaired_tests
 from compendium.papers.paper import Paper
 from compendium.papers.procedures import ALPHA
 from compendium.papers.verdicts import Check, Verdict, of_checks, of_findings, tally
+from compendium.publish.sections import surrogates
+from compendium.publish.sections.network_values import count_edges, shared_threshold
 from compendium.published import published_table
 from compendium.simulate.mdl_trap import literal_mdl_coupling
 
@@ -31,7 +31,7 @@ _BONFERRONI = 3.42
 
 def surrogate_scores(paper: Paper, group: str) -> Verdict:
     """Table I for ``"control"``, or Table II for ``"epileptic"``."""
-    scores = nonlinearity.scores(paper.variant(groups={group: group}, conditions=_FRACTALS))
+    scores = surrogates.scores(paper.variant(groups={group: group}, conditions=_FRACTALS))
     scores["pair"] = scores["pair"].replace({"–": "-", r"\bT7": "T3", r"\bT8": "T4"}, regex=True)
     scores["size"] = scores["z"].abs()
     printed = published_table("sakkalis2009_tables_1_2").query("group == @group")
@@ -40,7 +40,7 @@ def surrogate_scores(paper: Paper, group: str) -> Verdict:
         name = cell["measure"].upper()
         z = scores.loc[scores["measure"].eq(name) & scores["pair"].eq(cell["pair"]), "size"]
         ours = {"median": z.median(), "min": z.min(), "max": z.max()}
-        ours["count"] = (z > nonlinearity.PAPER_BOUND).sum()
+        ours["count"] = (z > surrogates.PAPER_BOUND).sum()
         for whose, values in (("paper", cell), ("ours", ours)):
             text = "{median:.2f} ({min:.2f}–{max:.2f}); {count}".format(**values)
             rows.setdefault(cell["pair"], {})[name, whose] = text
@@ -52,12 +52,12 @@ def surrogate_scores(paper: Paper, group: str) -> Verdict:
         "subjects, and after the semicolon the number of subjects above 1.96.",
     )
     stated = published_table("sakkalis2009_percentages").query("group == @group")
-    chance, rates, checks = nonlinearity.chance_rates(30)[0], [], []
+    chance, rates, checks = surrogates.chance_rates(30)[0], [], []
     for cell in stated.to_dict("records"):
         name = cell["measure"].upper()
         own = scores[scores["measure"] == name]
         counts = printed.loc[printed["measure"] == cell["measure"], ["count", "n"]].sum()
-        rejects = own["size"] > nonlinearity.PAPER_BOUND
+        rejects = own["size"] > surrogates.PAPER_BOUND
         rates.append(
             {
                 "Index": name,

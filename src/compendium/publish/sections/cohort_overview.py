@@ -1,15 +1,107 @@
 """Chapter 0: who was analysed, what became of their data, and what it looks like."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from compendium.cohort.reporting import overview
+from compendium._moved import moved_names
+from compendium.cohort.base.labels import listed
+from compendium.cohort.readers.simulated import design_of
+from compendium.cohort.results import Cohort
+from compendium.cohort.settings.study import Study
 from compendium.figures import cohort_panels, recordings
 from compendium.figures.head import positions
 from compendium.publish.chapter import Chapter
+from compendium.publish.sections.methods_text import dropped_windows, preparation
+from compendium.wording import span
 
 _MOST_TRACES = 22
 _TRACE_SECONDS = 5
+
+
+def census(cohort: Cohort) -> pd.DataFrame:
+    """For each group in each condition: its subjects, and how much of each was analysed."""
+    used = cohort.quality[cohort.quality["status"] == "ok"]
+    used = used.assign(seconds=used["windows_used"] * used["window"])
+    amounts = {"windows_used": "windows each", "seconds": "seconds each"}
+    amounts |= {"trials_used": "trials each"} if used["trials_used"].any() else {}
+    totals = used.groupby(["group", "condition", "subject"])[list(amounts)].sum().reset_index()
+    rows = []
+    for group in cohort.groups or [""]:
+        for condition in cohort.conditions or [""]:
+            cell = totals[(totals["group"] == group) & (totals["condition"] == condition)]
+            labels = {"group": group, "condition": condition}
+            rows.append(
+                {name: label for name, label in labels.items() if label}
+                | {"subjects": len(cell)}
+                | {title: span(cell[column]) for column, title in amounts.items()}
+            )
+    return pd.DataFrame(rows)
+
+
+def remarks(quality: pd.DataFrame) -> pd.DataFrame:
+    """Why files were left out or lost channels, and what reading them assumed; each said once."""
+    left_out = quality["status"] + ": " + quality["reason"]
+    columns = (
+        left_out.where(quality["status"] != "ok", ""),
+        quality["channels_dropped"].map(lambda text: text and f"channels dropped: {text}"),
+        quality["notes"],
+    )
+    rows = [
+        (text, len(files), listed(files, 3))
+        for column in columns
+        for text, files in quality["file"].groupby(column, sort=False)
+        if text
+    ]
+    return pd.DataFrame(rows, columns=["remark", "files", "which"])
+
+
+def window_account(quality: pd.DataFrame) -> str:
+    """How many windows and trials were used, and why the others were not, in sentences."""
+    faults = dropped_windows(quality)
+    sentences = [
+        f"Windows used: {_used_of_total(quality, 'windows')}.",
+        f"Dropped: {faults}." if faults else "None was dropped for a fault.",
+    ]
+    if surplus := quality["dropped_surplus"].sum():
+        sentences.append(f"Not needed: {surplus:,}.")
+    if quality["trials_total"].any():
+        sentences.append(f"Trials used: {_used_of_total(quality, 'trials')}.")
+    return " ".join(sentences)
+
+
+def _used_of_total(quality: pd.DataFrame, what: str) -> str:
+    return f"{quality[f'{what}_used'].sum():,} of {quality[f'{what}_total'].sum():,}"
+
+
+def planted_effects(study: Study) -> pd.DataFrame:
+    """One row for each difference that was planted in a simulated study."""
+    return pd.DataFrame(
+        {
+            "what was planted": effect.what,
+            "contrast": effect.contrast,
+            "Hz": "{:g}–{:g}".format(*effect.band),
+            "under": ", ".join(effect.channels) if len(effect.channels) < 20 else "most electrodes",
+        }
+        for effect in design_of(study).effects.values()
+    )
+
+
+def region_members(cohort: Cohort) -> pd.DataFrame:
+    """The channels of each region, or its pairs if the study lists them."""
+    rows = [(name, region.in_words(cohort.channels)) for name, region in cohort.regions.items()]
+    return pd.DataFrame(rows, columns=["region", "channels or pairs"])
+
+
+def mean_spectra(cohort: Cohort) -> dict[str, dict[str, list[pd.Series]]]:
+    """Each recording's spectrum, averaged over its channels, by group and then by condition."""
+    curves: dict[str, dict[str, list[pd.Series]]] = {
+        group: {name: [] for name in cohort.conditions or [""]} for group in cohort.groups or [""]
+    }
+    for recording, result in cohort.analysis("spectrum").items():
+        curve = result["density"].mean("channel").to_series()
+        curves[recording.group][recording.condition].append(curve)
+    return curves
 
 
 def show_census(chapter: Chapter) -> None:
@@ -22,18 +114,18 @@ def show_census(chapter: Chapter) -> None:
         chapter.note(f"Credit and terms: {study.credit}")
     chapter.say(
         f"Subjects analysed: {len(cohort.subjects)}. Recordings: {len(cohort.recordings)}, each "
-        f"with {overview.span(used['n_channels'])} channels sampled at "
-        f"{overview.span(used['sfreq'])} Hz and cut into windows of "
-        f"{overview.span(used['window'])} s. {overview.preparation(study)}"
+        f"with {span(used['n_channels'])} channels sampled at "
+        f"{span(used['sfreq'])} Hz and cut into windows of "
+        f"{span(used['window'])} s. {preparation(study)}"
     )
-    chapter.table(overview.census(cohort), "census", "Who was analysed, and how much of each.")
+    chapter.table(census(cohort), "census", "Who was analysed, and how much of each.")
 
 
 def show_planted(chapter: Chapter) -> None:
     """Tabulate what was planted, if the cohort is simulated."""
     if not chapter.cohort.simulated:
         return
-    planted = overview.planted_effects(chapter.cohort.study)
+    planted = planted_effects(chapter.cohort.study)
     if planted.empty:
         chapter.say("Nothing was planted in this simulated cohort: every difference is chance.")
         return
@@ -72,7 +164,7 @@ def show_montage(chapter: Chapter) -> None:
 def show_regions(chapter: Chapter) -> None:
     """Tabulate the members of each region."""
     chapter.table(
-        overview.region_members(chapter.cohort),
+        region_members(chapter.cohort),
         "regions",
         "The regions. A region's value is the mean over its channels, or over the pairs inside it.",
     )
@@ -89,14 +181,14 @@ def show_windows(chapter: Chapter) -> None:
         "the reason why they were dropped.",
         data="cohort",
     )
-    chapter.say(overview.window_account(chapter.cohort.quality))
+    chapter.say(window_account(chapter.cohort.quality))
 
 
 def show_remarks(chapter: Chapter) -> None:
     """Tabulate the files and channels that were left out."""
-    remarks = overview.remarks(chapter.cohort.quality)
-    if len(remarks):
-        chapter.table(remarks, "remarks", "Files and channels left out, and remarks from reading.")
+    said = remarks(chapter.cohort.quality)
+    if len(said):
+        chapter.table(said, "remarks", "Files and channels left out, and remarks from reading.")
     else:
         chapter.say("Every file was read, and no channel was dropped.")
 
@@ -136,7 +228,7 @@ def show_spectra(chapter: Chapter) -> None:
     highest = max(65, *(high for _, high in chapter.cohort.bands.values()))
     unit = chapter.cohort.study.unit_for("µV²/Hz")
     chapter.figure(
-        recordings.spectra(overview.mean_spectra(chapter.cohort), highest, unit),
+        recordings.spectra(mean_spectra(chapter.cohort), highest, unit),
         "spectra",
         "Welch spectra, averaged over channels. Each thin line is one recording, and each heavy "
         "line their median.",
@@ -144,3 +236,6 @@ def show_spectra(chapter: Chapter) -> None:
         "colour for each condition.",
         data="cohort",
     )
+
+
+__getattr__ = moved_names(__name__, channel_differences="publish.sections.power_maps")

@@ -8,19 +8,42 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from compendium import wording
 from compendium.cohort.base.labels import counted
-from compendium.cohort.comparing.contrasts import CELL
-from compendium.cohort.comparing.statistics import CORRECTIONS, contrast_title
-from compendium.cohort.outputs import claims
-from compendium.cohort.quantities import label_of, unit_of
-from compendium.cohort.reporting import designs
-from compendium.cohort.reporting.designs import Row
-from compendium.cohort.reporting.findings import asked_for
+from compendium.cohort.comparing.contrasts import contrast_title
+from compendium.cohort.comparing.findings import Finding, findings_in
+from compendium.cohort.quantities import unit_of
+from compendium.cohort.results import Cohort
 from compendium.figures import designs as figures
+from compendium.publish import statements
 from compendium.publish.chapter import Chapter
+from compendium.publish.sections import finding_values
+from compendium.publish.sections.findings import asked_for
 from compendium.wording import joined
 
-_WHICH = [*CELL, "a", "b", "within", "condition_a", "condition_b", "variable"]
+
+def people_table(cohort: Cohort) -> pd.DataFrame:
+    """A column for each group: its size, and the mean ± SD or the counts of each variable."""
+    people, columns = cohort.participants, {}
+    for group in cohort.groups or [""]:
+        own = people[people["group"] == group]
+        cells = {"Subjects": str(len(own))}
+        for name in people.columns.drop("group"):
+            cells[name] = _summary(own[name])
+        columns[group or "All"] = cells
+    return pd.DataFrame(columns).rename_axis("")
+
+
+def _summary(values: pd.Series) -> str:
+    known = values.dropna()
+    if not pd.api.types.is_numeric_dtype(values):
+        text = ", ".join(f"{n} {level}" for level, n in known.value_counts().sort_index().items())
+    elif known.nunique() > 1:
+        text = f"{wording.mean_and_sd(known.mean(), known.std())} ({wording.span(known)})"
+    else:
+        text = "".join(f"{value:g}" for value in known.unique())
+    unknown = f"{len(values) - len(known)} unknown" if len(known) < len(values) else ""
+    return "; ".join(filter(None, (text, unknown)))
 
 
 def show_people(chapter: Chapter) -> None:
@@ -28,28 +51,24 @@ def show_people(chapter: Chapter) -> None:
     caption = "The subjects who were analysed."
     if len(chapter.cohort.participants.select_dtypes("number").columns):
         caption += " Quantities are the mean ± standard deviation, with the range."
-    chapter.table(designs.people_table(chapter.cohort), "people", caption)
+    chapter.table(people_table(chapter.cohort), "people", caption)
 
 
 def show_adjusted(chapter: Chapter) -> None:
     """Draw differences between groups before and after allowing for the covariates."""
-    cohort, names = chapter.cohort, chapter.study.covariates
+    cohort = chapter.cohort
+    names = chapter.study.covariates
     if not names:
         return
-    tests = asked_for(chapter.study, cohort.statistics)
-    tests = tests[tests["test"].str.contains("ANCOVA")]
-    stated = _stated(chapter, "group", "condition")
-    stated = stated[stated["test"].str.contains("ANCOVA")]
-    for number, row, why in _shown(stated, tests):
-        levels = cohort.groups if row["factor"] == "group" else cohort.conditions
-        people = designs.adjusted_values(cohort, row)
+    for number, finding, why in _shown(chapter, "difference", only_adjusted=True):
+        levels = cohort.groups if finding.contrast.factor == "group" else cohort.conditions
+        people = finding_values.adjusted_values(cohort, finding)
         chapter.figure(
-            figures.adjusted_difference(people, levels, names[0], _quantity(row)),
+            figures.adjusted_difference(people, levels, names[0], _axis_label(finding)),
             f"adjusted_{number}",
-            f"Allowing for {joined(names)}, the difference "
-            f"{contrast_title(row['a'], row['b'], row['within'])} is "
-            f"{_numbers(chapter, row, 'difference')}. On the right, each value is moved to the "
-            f"subjects' mean covariates, and the bars are the means. {why}",
+            f"Allowing for {joined(names)}, the difference {finding.contrast.title} is "
+            f"{statements.in_numbers(finding, chapter.study.statistics)}. On the right, each value "
+            f"is moved to the subjects' mean covariates, and the bars are the means. {why}",
             alt=f"Each subject's value against {names[0]}, and by group once adjusted.",
             data="cohort",
         )
@@ -57,19 +76,21 @@ def show_adjusted(chapter: Chapter) -> None:
 
 def show_interactions(chapter: Chapter) -> None:
     """Say whether the groups change differently between conditions, and draw the changes."""
-    cohort, names = chapter.cohort, chapter.study.covariates
-    tests = designs.as_claims(asked_for(chapter.study, cohort.interactions))
-    _count(chapter, tests, "whether the groups change differently between the conditions")
+    cohort = chapter.cohort
+    names = chapter.study.covariates
+    _count(chapter, "interaction", "whether the groups change differently between the conditions")
     allowing = f" The changes on the right allow for {joined(names)}." if names else ""
-    for number, row, why in _shown(_stated(chapter, "interaction"), tests):
-        levels = row["condition_a"], row["condition_b"]
+    for number, finding, why in _shown(chapter, "interaction"):
+        contrast = finding.contrast
+        levels = contrast.condition_a, contrast.condition_b
+        people = finding_values.changes(cohort, finding)
         chapter.figure(
-            figures.interaction(
-                designs.changes(cohort, row), cohort.groups, levels, _quantity(row)
-            ),
+            figures.interaction(people, cohort.groups, levels, _axis_label(finding)),
             f"interaction_{number}",
-            f"The change from {levels[0]} to {levels[1]}, {contrast_title(row['a'], row['b'])}: "
-            f"{_numbers(chapter, row, 'difference')}. Bars are means.{allowing} {why}",
+            f"The change from {levels[0]} to {levels[1]}, "
+            f"{contrast_title(contrast.a, contrast.b)}: "
+            f"{statements.in_numbers(finding, chapter.study.statistics)}. "
+            f"Bars are means.{allowing} {why}",
             alt="A line for each subject between two conditions, and the changes by group.",
             data="cohort",
         )
@@ -77,80 +98,69 @@ def show_interactions(chapter: Chapter) -> None:
 
 def show_correlations(chapter: Chapter) -> None:
     """Say which measures follow a score, and draw the subjects."""
-    cohort, study = chapter.cohort, chapter.study
-    tests = designs.as_claims(asked_for(study, cohort.correlations))
-    if study.correlate and tests.empty:
+    cohort = chapter.cohort
+    study = chapter.study
+    if study.correlate and _tests(chapter, "correlation").empty:
         chapter.note(
             f"No correlation with {joined(study.correlate)} could be tested. One needs four "
             "subjects whose values and scores vary, and one more for each covariate."
         )
-    _count(chapter, tests, f"whether a measure follows {joined(study.correlate)}")
-    for number, row, why in _shown(_stated(chapter, "correlation"), tests):
-        others = [name for name in study.covariates if name != row["variable"]]
-        moved = f"change {row['condition_b']} − {row['condition_a']}" if row["condition_a"] else ""
-        scope = ", ".join(filter(None, (moved, row["within"])))
-        caption = f"The {row['test']} correlation with {row['variable']}"
-        caption += f" ({scope})" if scope else ""
-        caption += f", in {row['n_a']:.0f} subjects: r = {_numbers(chapter, row, 'effect')}."
-        if pd.notna(row.get("r_in_groups")):
-            caption += f" Allowing for the group too, r = {row['r_in_groups']:+.2f}.".replace(
-                "-", "−"
-            )
-        if others:
+    _count(chapter, "correlation", f"whether a measure follows {joined(study.correlate)}")
+    for number, finding, why in _shown(chapter, "correlation"):
+        score = finding.contrast.variable
+        caption = f"The {finding.test} correlation with {score}"
+        caption += f" ({finding.contrast.scope})" if finding.contrast.scope else ""
+        caption += f", in {finding.n_a} subjects: "
+        caption += f"r = {statements.in_numbers(finding, study.statistics)}."
+        if pd.notna(finding.r_in_groups):
+            caption += f" Allowing for the group too, r = {wording.signed(finding.r_in_groups)}."
+        if others := [name for name in study.covariates if name != score]:
             caption += f" Both axes are moved to the subjects' mean {joined(others)}."
-        people = designs.scores(cohort, row)
+        people = finding_values.scores(cohort, finding)
         chapter.figure(
-            figures.correlation(people, cohort.groups, row["variable"], _quantity(row)),
+            figures.correlation(people, cohort.groups, score, _axis_label(finding)),
             f"correlation_{number}",
             f"{caption} The line is least squares. {why}",
-            alt=f"Each subject's value against {row['variable']}, with a straight line.",
+            alt=f"Each subject's value against {score}, with a straight line.",
             data="cohort",
         )
 
 
-def _stated(chapter: Chapter, *factors: str) -> pd.DataFrame:
-    rows = claims(chapter.cohort)
-    return rows[rows["factor"].isin(factors)]
+def _tests(chapter: Chapter, kind: str) -> pd.DataFrame:
+    return asked_for(chapter.study, finding_values.tests_of_kind(chapter.cohort, kind))
 
 
-def _shown(stated: pd.DataFrame, tests: pd.DataFrame) -> Iterator[tuple[int, Row, str]]:
-    """The rows to draw, numbered, each with why it is shown and any caution."""
-    rows = [(row, f"This hypothesis is {row['verdict']}.") for row in stated.to_dict("records")]
-    for top in tests.sort_values("p")[:1].to_dict("records"):
-        if not any(all(row[key] == top[key] for key in _WHICH if key in top) for row, _ in rows):
-            chosen = f"As the clearest of {len(tests):,} tests, it overstates the effect."
-            rows.append((top, chosen if len(tests) > 1 else ""))
-    for number, (row, why) in enumerate(rows, start=1):
-        yield number, row, f"{why} {row.get('caution_text', '')}".strip()
+def _shown(
+    chapter: Chapter, kind: str, only_adjusted: bool = False
+) -> Iterator[tuple[int, Finding, str]]:
+    """The findings to draw, numbered, each with why it is shown and any caution."""
+    claims = findings_in(chapter.cohort.claims.dropna(subset="p"))
+    claims = [each for each in claims if each.contrast.kind == kind]
+    tests = findings_in(_tests(chapter, kind))
+    if only_adjusted:
+        claims = [each for each in claims if each.procedure.adjusted]
+        tests = [each for each in tests if each.procedure.adjusted]
+
+    shown = [(each, f"This hypothesis is {each.verdict}.") for each in claims]
+    top = min(tests, key=lambda each: each.p, default=None)
+    if top and not any((each.cell, each.contrast) == (top.cell, top.contrast) for each in claims):
+        chosen = f"As the clearest of {len(tests):,} tests, it overstates the effect."
+        shown.append((top, chosen if len(tests) > 1 else ""))
+    for number, (finding, why) in enumerate(shown, start=1):
+        yield number, finding, f"{why} {finding.caution_text}".strip()
 
 
-def _count(chapter: Chapter, tests: pd.DataFrame, question: str) -> None:
+def _count(chapter: Chapter, kind: str, question: str) -> None:
     settings = chapter.study.statistics
-    if len(tests):
+    if len(tests := _tests(chapter, kind)):
         found = int((tests["p_adjusted"] < settings.alpha).sum())
         chapter.say(
             f"Of {counted(len(tests), 'test')} of {question}, {found or 'none'} "
             f"{'are' if found > 1 else 'is'} significant at the {settings.alpha:g} level "
-            f"{CORRECTIONS[settings.correction]}. The correction over the whole study does not "
-            "cover these tests."
+            f"{statements.CORRECTIONS[settings.correction]}. The correction over the whole study "
+            "does not cover these tests."
         )
 
 
-def _quantity(row: Row) -> str:
-    region = "whole head" if row["region"] == "all" else row["region"]
-    name = ", ".join(filter(None, (label_of(row["measure"]), row["band"], region)))
-    return f"{name} ({unit})" if (unit := unit_of(row["measure"])) else name
-
-
-def _numbers(chapter: Chapter, row: Row, name: str) -> str:
-    """An estimate with its interval and one p: a hypothesis's own, or else the adjusted."""
-    value, low, high = (f"{row[name + end]:+.3g}" for end in ("", "_low", "_high"))
-    unit = unit_of(row["measure"]) if name == "difference" else ""
-    settings = chapter.study.statistics
-    adjusted = "p_adjusted" in row and settings.correction != "none"
-    p = row["p_adjusted" if adjusted else "p"]
-    text = (
-        f"{f'{value} {unit}'.strip()} ({100 * (1 - settings.alpha):g}% interval {low} to {high}; "
-        f"{'adjusted ' if adjusted else ''}{'p < 0.001' if p < 0.001 else f'p = {p:.2g}'})"
-    )
-    return text.replace("-", "−")
+def _axis_label(finding: Finding) -> str:
+    return wording.with_unit(statements.cell_name(finding), unit_of(finding.measure))

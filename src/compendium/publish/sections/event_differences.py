@@ -1,27 +1,54 @@
 """How the event-related responses of groups or conditions differ, as waves, heads and maps."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import xarray as xr
 
-from compendium.cohort.reporting import event_differences as differences
+from compendium.cohort.results import Cohort
+from compendium.cohort.tabulating.event_rows import with_ppc
 from compendium.figures.erp_cohort import difference_maps, difference_waves
 from compendium.figures.erp_waves import window_heads
 from compendium.methods.event_related.evoked import evoked_peaks
+from compendium.publish.chapter import Chapter
+from compendium.publish.sections.comparisons import comparisons
+from compendium.publish.sections.event_values import averages, stack
 from compendium.publish.sections.events import has_averages, measured_windows, shown_channel
-
-if TYPE_CHECKING:
-    from compendium.publish.chapter import Chapter
 
 _MOST_CONTRASTS = 12
 _MOST_OPEN = 4
 
 
+def contrast_waves(cohort: Cohort) -> dict[str, xr.DataArray]:
+    """For each contrast, the difference of the averages as ``recording, channel, time``."""
+    return _differences(cohort, averages(cohort))
+
+
+def contrast_maps(cohort: Cohort, channel: str) -> dict[str, xr.Dataset]:
+    """For each contrast, the mean difference in ``ppc`` and ``erd`` at one channel."""
+
+    def pick(stored: xr.Dataset) -> xr.DataArray:
+        clear = with_ppc(stored)[["ppc", "erd"]].where(stored["edge"] == 0)
+        return clear.reindex(channel=[channel]).to_dataarray()
+
+    if not cohort.analysis("erp_maps"):
+        return {}
+    found = _differences(cohort, stack(cohort, "erp_maps", pick))
+    means = {title: each.mean(["recording", "channel"]) for title, each in found.items()}
+    return {title: m.to_dataset("variable") for title, m in means.items() if m.notnull().any()}
+
+
+def _differences(cohort: Cohort, values: xr.DataArray) -> dict[str, xr.DataArray]:
+    """Each subject's difference where a contrast is paired, and otherwise that of the means."""
+    found = {}
+    for each in comparisons(cohort, values, fewest=1):
+        a, b = (values[side].reset_coords(drop=True) for side in (each.a, each.b))
+        if not each.paired:
+            a, b = (side.mean("recording", keepdims=True) for side in (a, b))
+        found[each.title] = b - a
+    return found
+
+
 def show_differences(chapter: Chapter, channel: str | None = None) -> None:
     """Each contrast's difference wave, its means on the head, and its time-frequency maps."""
-    if not has_averages(chapter) or not (every := differences.waves(chapter.cohort)):
+    if not has_averages(chapter) or not (every := contrast_waves(chapter.cohort)):
         return
     waves = dict(list(every.items())[:_MOST_CONTRASTS])
     which = (
@@ -56,7 +83,7 @@ def show_differences(chapter: Chapter, channel: str | None = None) -> None:
             data="cohort",
             fold="The differences on the head" if many else "",
         )
-    if maps := {t: m for t, m in differences.maps(chapter.cohort, shown).items() if t in waves}:
+    if maps := {t: m for t, m in contrast_maps(chapter.cohort, shown).items() if t in waves}:
         erd = " and in ERD/ERS" if any(m["erd"].notnull().any() for m in maps.values()) else ""
         chapter.figure(
             difference_maps(maps),

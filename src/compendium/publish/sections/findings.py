@@ -1,192 +1,274 @@
-"""A study's findings as pictures and tables: hypotheses, then firm findings, then exploration."""
+"""A study's findings as pictures and tables."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from textwrap import fill
-from typing import TYPE_CHECKING, Any
 
+import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from compendium import wording
 from compendium.cohort.base.labels import counted, listed
+from compendium.cohort.comparing.cautions import caution_sentence
+from compendium.cohort.comparing.contrasts import CONTRAST_COLUMNS, rows_of_cell
+from compendium.cohort.comparing.findings import Finding, findings_in
 from compendium.cohort.comparing.statistics import FEW
-from compendium.cohort.quantities import label_of, unit_of
-from compendium.cohort.reporting import findings
-from compendium.cohort.reporting.designs import scores
-from compendium.cohort.reporting.event_summary import has_baseline
-from compendium.cohort.reporting.findings import Finding
+from compendium.cohort.quantities import label_of, quantity, unit_of
+from compendium.cohort.results import Cohort
+from compendium.cohort.settings.study import Study
 from compendium.cohort.tabulating.blocks import in_blocks
 from compendium.figures.cohort import subjects
 from compendium.figures.designs import scatter
 from compendium.figures.findings import MOST_LINES, finding_figure
-from compendium.figures.theme import plain
-from compendium.publish.markup import number
-
-if TYPE_CHECKING:
-    from compendium.publish.chapter import Chapter
+from compendium.figures.theme import plain, use_theme
+from compendium.publish import statements
+from compendium.publish.chapter import Chapter
+from compendium.publish.sections import finding_values
+from compendium.publish.sections.event_values import has_baseline
 
 _MOST_ROWS = 10
+_MOST_OTHER_SAMPLES = 3
+_CAPTION_WIDTH = 135
+"""The characters in a line of the text under a figure of :func:`draw_finding`."""
+
+
+def asked_for(study: Study, tests: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the network features, which every study gets, unless this one asks for them."""
+    if "graphs" in study.asked_for():
+        return tests
+    networks = [name for name in tests["measure"].unique() if quantity(name).family == "network"]
+    return tests[~tests["measure"].isin(networks)]
+
+
+def clearest(tests: pd.DataFrame) -> list[Finding]:
+    """The clearest region of each measure, band and contrast among some tests.
+
+    Each measure's clearest finding comes before any measure's second, so that the first few differ.
+    """
+    alike = ["measure", "band", *(name for name in CONTRAST_COLUMNS if name in tests)]
+    best = tests.sort_values("p", kind="stable").drop_duplicates(alike)
+    turn = best.groupby("measure").cumcount().to_numpy()
+    return findings_in(best.iloc[np.argsort(turn, kind="stable")])
+
+
+def draw_finding(cohort: Cohort, finding: Finding) -> Figure:
+    """Draw a finding as the report does, with its caption and its cautions beneath.
+
+    Parameters
+    ----------
+    cohort : Cohort
+        The study's results.
+    finding : Finding
+        One of its tests, from ``cohort.finding``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The effect on the head, each subject's value, and the interval in each region.
+
+    Examples
+    --------
+    >>> finding = cohort.finding("plv", "alpha", "all", within="rest")  # doctest: +SKIP
+    >>> draw_finding(cohort, finding).savefig("plv.pdf", bbox_inches="tight")  # doctest: +SKIP
+    """
+    with plt.rc_context():
+        use_theme()
+        fig, caption = _picture(cohort, finding)
+        origin = "The cohort is simulated." if cohort.simulated else ""
+        text = " ".join([caption, *_cautions(cohort, finding), origin])
+        fig.supxlabel(plain(fill(text, _CAPTION_WIDTH)), x=0, ha="left", size=8)
+        fig.set_figheight(fig.get_figheight() + 0.6)
+    return fig
 
 
 def show_finding(chapter: Chapter, finding: Finding, name: str, opening: str = "") -> None:
     """Draw one finding, and state under it its size, its p and what else could explain it."""
-    cohort, row = chapter.cohort, finding.row
-    head, smooth = findings.on_the_head(cohort, finding)
-    region = cohort.regions[row["region"]].channels if row["region"] in cohort.regions else ()
-    middle = partial(_draw_subjects, chapter, finding)
-    intervals = finding.intervals().rename(index=_place)
-    fig = finding_figure(head, region, middle, intervals, finding.effect_label, smooth=smooth)
-    parts = [opening, _statement(chapter, finding), _elsewhere(chapter, finding)]
-    if head.index.nlevels == 2 and head.count() > MOST_LINES:
-        parts.append(f"The head shows the {MOST_LINES} pairs that differ most.")
-    elif head.index.nlevels == 1 and len(head) and not smooth:
-        parts.append("On the head, each channel has its region's value.")
-    if "ANCOVA" in row["test"] and (smooth or head.index.nlevels == 2):
-        parts.append("The head does not allow for the covariates.")
-    title = f"{finding.quantity}, {_place(row['region'])}"
-    fig.suptitle(plain(title[0].upper() + title[1:]), x=0, ha="left", weight="bold")
-    chapter.figure(
-        fig,
-        name,
-        " ".join(filter(None, parts)),
-        alt=f"A head, each subject's value and an interval for {title}.",
-        data="cohort",
-    )
-    if cautions := _cautions(chapter, finding):
+    fig, caption = _picture(chapter.cohort, finding)
+    alt = f"A head, each subject's value and an interval for {statements.cell_name(finding)}."
+    chapter.figure(fig, name, f"{opening} {caption}".strip(), alt=alt, data="cohort")
+    if cautions := _cautions(chapter.cohort, finding):
         chapter.note(" ".join(cautions))
 
 
 def show_list(chapter: Chapter, found: list[Finding], name: str, caption: str) -> None:
     """List findings, each by its clearest region."""
-    rows = []
-    for finding in found[:_MOST_ROWS]:
-        row = finding.row
-        estimate = "r" if finding.kind == "correlation" else "difference"
-        rows.append(
-            {
-                "Measure": finding.quantity,
-                "Comparison": finding.comparison,
-                "Clearest in": f"{_place(row['region'])} ({row['rests_on']})".removesuffix(" ()"),
-                "Estimate (interval)": _estimate(row, estimate),
-                "Adjusted p": row["p_adjusted"],
-                **({"Study-wide p": row["p_study"]} if "p_study" in row else {}),
-                "Cautions": _short_cautions(row),
-            }
-        )
+    shown = found[:_MOST_ROWS]
+    rows = [
+        {
+            "Measure": statements.quantity_name(each),
+            "Comparison": each.contrast.title,
+            "Clearest in": wording.with_unit(wording.region_name(each.region), each.rests_on),
+        }
+        for each in shown
+    ]
     if len(found) > _MOST_ROWS:
         caption += f" These are the first {_MOST_ROWS} of {len(found)}."
-    chapter.table(pd.DataFrame(rows), name, caption)
+    numbers = statements.in_columns(shown, chapter.study.statistics)
+    chapter.table(pd.DataFrame(rows).join(numbers), name, caption)
 
 
-def _draw_subjects(chapter: Chapter, finding: Finding, ax: Axes) -> None:
-    cohort, row = chapter.cohort, finding.row
-    unit = unit_of(row["measure"])
-    label = fill(label_of(row["measure"]) + (f" ({unit})" if unit else ""), 28)
-    if finding.kind == "correlation":
-        points = scores(cohort, {"condition_a": "", **row})
-        label = f"Change in {label}" if row.get("condition_a") else label
-        scatter(ax, points, cohort.groups, row["variable"], label)
+def show_tally(chapter: Chapter, measures: Sequence[str], name: str) -> None:
+    """Count each measure's tests and findings, and give its test with the smallest p."""
+    settings = chapter.study.statistics
+    every = chapter.cohort.statistics
+    tests = every[every["measure"].isin(measures)]
+    if tests.empty:
+        return
+    by_measure = [own for each in measures if len(own := tests[tests["measure"] == each])]
+    tops = [clearest(own)[0] for own in by_measure]
+    rows = [
+        {
+            "Measure": label_of(top.measure),
+            "Found": f"{(own['p_adjusted'] < settings.alpha).sum()} of {len(own)}",
+            "Smallest p in": f"{top.contrast.title}: {statements.place_name(top)}",
+        }
+        for own, top in zip(by_measure, tops, strict=True)
+    ]
+    chapter.table(
+        pd.DataFrame(rows).join(statements.in_columns(tops, settings)),
+        name,
+        f"For each measure, how many tests reach {settings.alpha:g} "
+        f"{statements.CORRECTIONS[settings.correction]}, and the test with the smallest p. Its "
+        f"difference has a {wording.confidence(settings.alpha)} interval, which does not allow "
+        "for picking it. All tests are in statistics.csv.",
+    )
+    found = tests[tests["p_adjusted"] < settings.alpha]
+    if found.empty:
+        text = f"No test finds a difference. {statements.NOT_SHOWN_ABSENT}"
+    else:
+        text = f"The tests give {counted(len(found), 'finding')}. "
+        text += statements.over_the_study(found, settings.alpha) + caution_sentence(found)
+    if in_blocks(chapter.cohort):
+        text += f" {statements.ONE_PERSON}"
+    chapter.say(text.strip())
+
+
+def _picture(cohort: Cohort, finding: Finding) -> tuple[Figure, str]:
+    """A finding's three panels, and their caption."""
+    head, smooth = finding_values.on_the_head(cohort, finding)
+    ringed = cohort.regions[finding.region].channels if finding.region in cohort.regions else ()
+    regions = finding_values.in_every_region(cohort, finding)
+    intervals = pd.DataFrame(
+        [(*each.estimate, each.region == finding.region) for each in regions],
+        [wording.region_name(each.region) for each in regions],
+        ["value", "low", "high", "own"],
+    )
+    label = ", ".join(filter(None, (finding.contrast.title, wording.difference_unit(finding.unit))))
+    middle = partial(_draw_subjects, cohort, finding)
+    fig = finding_figure(head, ringed, middle, intervals, label, smooth=smooth)
+    title = wording.capitalized(statements.cell_name(finding))
+    fig.suptitle(plain(title), x=0, ha="left", weight="bold")
+
+    parts = [_statement(cohort, finding, regions), _elsewhere(cohort, finding)]
+    of_pairs = head.index.nlevels == 2
+    if of_pairs and head.count() > MOST_LINES:
+        parts.append(f"The head shows the {MOST_LINES} pairs that differ most.")
+    elif not of_pairs and len(head) and not smooth:
+        parts.append("On the head, each channel has its region's value.")
+    if finding.procedure.adjusted and (smooth or of_pairs):
+        parts.append("The head does not allow for the covariates.")
+    return fig, " ".join(filter(None, parts))
+
+
+def _draw_subjects(cohort: Cohort, finding: Finding, ax: Axes) -> None:
+    label = fill(wording.with_unit(label_of(finding.measure), unit_of(finding.measure)), 28)
+    if finding.contrast.variable:
+        points = finding_values.scores(cohort, finding)
+        label = f"Change in {label}" if finding.contrast.condition_a else label
+        scatter(ax, points, cohort.groups, finding.contrast.variable, label)
         if points["group"].nunique() > 1:
             ax.legend(handletextpad=0.1)
         return
-    rows = findings.subject_rows(cohort, finding)
+    rows = finding_values.subject_rows(cohort, finding)
     groups = [name for name in cohort.groups if name in set(rows["group"])]
     conditions = [name for name in cohort.conditions if name in set(rows["condition"])]
     subjects(rows, groups, conditions, label, ax)
 
 
-def _place(region: str) -> str:
-    return "whole head" if region == "all" else region
+def _statement(cohort: Cohort, finding: Finding, regions: list[Finding]) -> str:
+    settings = cohort.study.statistics
+    procedure = finding.procedure
+    is_correlation = bool(finding.contrast.variable)
 
+    # The estimate, and whom it rests on.
+    title = finding.contrast.title
+    what = f"The correlation {title}" if is_correlation else f"The difference, {title},"
+    one_sample = procedure.paired or is_correlation
+    sizes = f"{finding.n_a}" if one_sample else f"{finding.n_b} against {finding.n_a}"
+    units = "blocks of data" if in_blocks(cohort) else "subjects"
+    text = f"{what} is {statements.in_numbers(finding, settings)}, in {sizes} {units} "
+    text += f"({finding.test})."
+    if not is_correlation and not in_blocks(cohort) and pd.notna(finding.effect):
+        name = "of the changes (Cohen's dz)" if procedure.paired else "(Hedges' g)"
+        text += f" That is {abs(finding.effect):.1f} standard deviations {name}."
 
-def _estimate(row: Mapping[str, Any], name: str) -> str:
-    value, low, high = (number(float(f"{row[name + end]:.2g}")) for end in ("", "_low", "_high"))
-    unit = unit_of(row["measure"]) if name == "difference" else ""
-    return f"{value} {unit}".strip() + f" ({low} to {high})"
-
-
-def _p(name: str, value: float) -> str:
-    return f"{name} < 0.001" if value < 0.001 else f"{name} = {value:.2g}"
-
-
-def _statement(chapter: Chapter, finding: Finding) -> str:
-    row, alpha = finding.row, chapter.study.statistics.alpha
-    if finding.kind == "correlation":
-        text = f"The correlation {finding.comparison} is {_estimate(row, 'r')}, in "
-        text += f"{int(row['n'])} subjects"
-    else:
-        units = "blocks of data" if in_blocks(chapter.cohort) else "subjects"
-        paired = row["test"] in ("paired t", "Wilcoxon")
-        sizes = f"{int(row['n_a'])}" if paired else f"{int(row['n_b'])} against {int(row['n_a'])}"
-        text = f"The difference, {finding.comparison}, is {_estimate(row, 'difference')}, in "
-        text += f"{sizes} {units}"
-    names = {"p_adjusted": "adjusted p", "p_study": "study-wide p"}
-    ps = [_p(words, row[key]) for key, words in names.items() if key in row] or [_p("p", row["p"])]
-    text += f" ({row['test']}: {'; '.join(ps)})."
-    if finding.kind != "correlation" and not in_blocks(chapter.cohort) and pd.notna(row["effect"]):
-        name = "of the changes (Cohen's dz)" if paired else "(Hedges' g)"
-        text += f" That is {abs(row['effect']):.1f} standard deviations {name}."
-    if finding.kind != "correlation" and "ANCOVA" in row["test"]:
-        text += " The intervals allow for the covariates, and the subjects' dots do not."
-    elif row["test"].startswith("partial"):
+    # How to read the picture.
+    if procedure.adjusted and is_correlation:
         text += " Both axes are moved to the subjects' mean covariates."
-    if row["rests_on"]:
-        text += f" Each value rests on {row['rests_on']}."
-    if "p_adjusted" in row:
-        alike = finding.family.loc[finding.family["p_adjusted"] < alpha, "region"]
-        if others := [name for name in alike if name not in (row["region"], "all")]:
-            text += f" The adjusted p is below {alpha:g} in {counted(len(others), 'other region')}"
-            text += f" too: {listed(others, 6)}."
+    elif procedure.adjusted:
+        text += " The intervals allow for the covariates, and the subjects' dots do not."
+    if finding.rests_on:
+        text += f" Each value rests on {finding.rests_on}."
+
+    passed = [each for each in regions if each.p_adjusted < settings.alpha]
+    if others := statements.other_regions(finding, passed):
+        text += f" It reaches {settings.alpha:g} {statements.CORRECTIONS[settings.correction]} in "
+        text += f"{counted(len(others), 'other region')} too: {listed(others, 6)}."
     return text
 
 
-def _elsewhere(chapter: Chapter, finding: Finding) -> str:
+def _elsewhere(cohort: Cohort, finding: Finding) -> str:
     """A finding in one group only is easily taken for a difference between the groups."""
-    if finding.kind != "difference" or "p_adjusted" not in finding.row or not finding.row["within"]:
+    contrast = finding.contrast
+    if contrast.kind != "difference" or finding.verdict or not contrast.within:
         return ""
-    others, interactions = findings.in_other_samples(chapter.cohort, finding)
-    sentences = [
-        f"In {row['within']}, the difference is {_estimate(row, 'difference')}."
-        for row in others[:3].to_dict("records")
+    others = [
+        each
+        for each in findings_in(rows_of_cell(cohort.statistics, finding.cell))
+        if each.contrast != contrast and replace(each.contrast, within=contrast.within) == contrast
     ]
+    sentences = [
+        f"In {each.contrast.within}, the difference is "
+        f"{wording.estimate(*each.estimate, each.unit)}."
+        for each in others[:_MOST_OTHER_SAMPLES]
+    ]
+    related = rows_of_cell(cohort.interactions, finding.cell)
+    levels = related[[f"{contrast.factor}_a", f"{contrast.factor}_b"]]
+    interactions = findings_in(related[(levels == [contrast.a, contrast.b]).all(axis=1)])
     if len(others) == len(interactions) == 1:
-        p = interactions["p_adjusted"].item()
-        shown = "shows" if p < chapter.study.statistics.alpha else "does not show"
-        sentences.append(
-            f"The interaction test {shown} that the two differ ({_p('adjusted p', p)})."
-        )
+        settings = cohort.study.statistics
+        shown = "shows" if interactions[0].p_adjusted < settings.alpha else "does not show"
+        details = "; ".join(statements.detail_phrases(interactions[0], settings))
+        sentences.append(f"The interaction test {shown} that the two differ ({details}).")
     return " ".join(sentences)
 
 
-def _cautions(chapter: Chapter, finding: Finding) -> list[str]:
-    row, alpha = finding.row, chapter.study.statistics.alpha
-    cautions = [row["caution_text"]] if row["caution_text"] else []
-    sizes = [row["n"]] if finding.kind == "correlation" else [row["n_a"], row["n_b"]]
-    if min(sizes) < FEW and not in_blocks(chapter.cohort):
-        cautions.append(f"With only {int(min(sizes))} subjects, the test is not to be relied on.")
-    elif row["test"] == "paired t" and row["p"] < alpha < 2 / 2 ** row["n_a"]:
+def _cautions(cohort: Cohort, finding: Finding) -> list[str]:
+    alpha = cohort.study.statistics.alpha
+    cautions = [finding.caution_text] if finding.caution_text else []
+    fewest = finding.n_a if finding.contrast.variable else min(finding.n_a, finding.n_b)
+    paired_t = finding.procedure.paired and not finding.procedure.rank
+    if fewest < FEW and not in_blocks(cohort):
+        cautions.append(f"With only {fewest} subjects, the test is not to be relied on.")
+    elif paired_t and finding.p < alpha < 2 / 2**finding.n_a:
         cautions.append(
-            f"With {int(row['n_a'])} values, all change in one direction by chance one time in "
-            f"{2 ** (int(row['n_a']) - 1)}. The small p and the large effect rest on how alike "
+            f"With {finding.n_a} values, all change in one direction by chance one time in "
+            f"{2 ** (finding.n_a - 1)}. The small p and the large effect rest on how alike "
             "these few changes are, so expect less in new data."
         )
-    if row["measure"] in ("erp_mean", "erp_peak") and not has_baseline(chapter.cohort):
+    if finding.measure in ("erp_mean", "erp_peak") and not has_baseline(cohort):
         cautions.append(
             "The trials have no baseline, so this amplitude is measured from each trial's own "
             "mean. An opposite difference elsewhere in the trial could therefore produce it."
         )
-    if row.get("p_in_groups", 0) > alpha > row["p"]:
+    if finding.p_in_groups > alpha > finding.p:
         cautions.append(
-            f"Within the groups r is {number(round(row['r_in_groups'], 2))} "
-            f"({_p('p', row['p_in_groups'])}), so a difference between them could explain this."
+            f"Within the groups r is {wording.signed(finding.r_in_groups)} "
+            f"({wording.stated_p(finding.p_in_groups)}), so a difference between them could "
+            "explain this."
         )
     return cautions
-
-
-def _short_cautions(row: Mapping[str, Any]) -> str:
-    outcome = {"yes": "survives", "no": "does not survive", "untested": "cannot be told apart"}
-    if not row["cautions"]:
-        return ""
-    return f"{row['cautions'].replace(';', ', ')} ({outcome[row['survives']]})"

@@ -1,29 +1,24 @@
 """Chapter 1: coherence and its linear relatives in a cohort."""
 
 from compendium.cohort.quantities import short_labels
-from compendium.cohort.reporting.pair_summaries import median_parameters
 from compendium.figures import cohort_panels, coupling
 from compendium.publish.chapter import Chapter
-from compendium.publish.sections.pairwise import Family, show_distance_figure, show_notes
+from compendium.publish.sections.pairwise import (
+    Family,
+    show_distance_figure,
+    show_median_parameters,
+)
 
 LABELS = short_labels("msc", "msc_pooled", "msc_multitaper", "imcoh", "ar_coh", "mdl")
 _WELCH_BASED = ("msc", "msc_pooled", "msc_multitaper")
-_PARAMETERS = {
-    "segments": "Segments K",
-    "tapers": "Tapers",
-    "bandwidth_hz": "Bandwidth (Hz)",
-    "resolution_hz": "Bin spacing (Hz)",
-    "bins": "Bins",
-    "floor": "Floor 1/K",
-}
 
 
 def show_parameters(chapter: Chapter, family: Family) -> None:
     """Tabulate what each Welch estimate rests on, and warn if its floor varies."""
     for name in (name for name in _WELCH_BASED if name in family.values):
-        used, label = chapter.cohort.parameters(name), family.labels[name]
-        caption = f"{label}: what each band's estimate rests on (medians over recordings)."
-        chapter.table(median_parameters(used, _PARAMETERS), f"{name}_parameters", caption)
+        show_median_parameters(chapter, family, name, f"{name}_parameters")
+        used = chapter.cohort.parameters(name)
+        label = family.labels[name]
         if used["floor"].nunique() > 1:
             chapter.note(
                 f"The floor of {label.lower()} runs from {used['floor'].min():.3f} to "
@@ -31,7 +26,6 @@ def show_parameters(chapter: Chapter, family: Family) -> None:
                 "differ. That alone can make a difference between groups or conditions. "
                 "Set equalize: true."
             )
-        show_notes(chapter, used)
 
 
 def show_distance(chapter: Chapter, family: Family) -> None:

@@ -4,39 +4,26 @@
 when that is ``None``.
 """
 
-from collections.abc import Mapping
-
 import pandas as pd
 import xarray as xr
 
+from compendium._moved import moved_names
 from compendium.cohort.base.labels import counted
-from compendium.cohort.comparing.statistics import contrast_title
-from compendium.cohort.readers.simulated import design_of
-from compendium.cohort.reporting.component_networks import (
-    pooled_components,
-    ranked_links,
-    strongest_quarter,
-)
-from compendium.cohort.reporting.network_comparisons import (
-    strongest_points,
-    subnetwork_tests,
-    too_few_subjects,
-)
-from compendium.cohort.reporting.network_summary import (
+from compendium.cohort.tabulating.network_rows import FEWEST_NODES, comparable, export_networks
+from compendium.figures import networks as drawing
+from compendium.figures.cohort import Panel, cells, subject_grid
+from compendium.figures.cohort_panels import sweep_panels
+from compendium.figures.theme import plain
+from compendium.methods.networks.adjacency import threshold_graph
+from compendium.publish.chapter import Chapter
+from compendium.publish.sections.findings import show_tally
+from compendium.publish.sections.network_values import (
     Networks,
     count_edges,
     edges_by_region,
     shared_threshold,
+    strongest_points,
 )
-from compendium.cohort.tabulating.network_rows import FEWEST_NODES, comparable, export_networks
-from compendium.figures import networks as drawing
-from compendium.figures.cohort import Panel, cells, subject_grid
-from compendium.figures.cohort_panels import subnetwork_heads, sweep_panels
-from compendium.figures.theme import plain
-from compendium.methods.networks.adjacency import threshold_graph
-from compendium.publish.chapter import Chapter
-from compendium.publish.sections.tally import show_tally
-from compendium.simulate.demo import Traceable
 
 _PANELS = {
     "threshold": ["degree", "clustering", "path_length", "efficiency"],
@@ -50,17 +37,9 @@ _FEATURES = {
     "lateralization": "Lateralization (left is positive)",
     "asymmetry": "Asymmetry",
 }
-_UNTESTED = (
+UNTESTED = (
     "The networks are described and not tested. A test needs two groups or two conditions, with "
     "at least two subjects in each."
-)
-_POWER = (
-    "When a source that several electrodes share grows or shrinks, so does the part of their "
-    "signals that they have in common."
-)
-_BYSTANDERS = (
-    "A source reaches the electrodes around it, and a set also sweeps along any edge that passed "
-    "by luck, so a subnetwork can be larger than the effect behind it."
 )
 
 
@@ -198,7 +177,7 @@ def show_sweep_tests(chapter: Chapter, networks: Networks | None) -> None:
     if networks is None:
         return
     if not networks.compared:
-        chapter.note(_UNTESTED)
+        chapter.note(UNTESTED)
         return
     best, alpha = strongest_points(networks.tests), chapter.study.statistics.alpha
     smallest_p = best.pivot_table("p", ["equal", "comparison"], "property", sort=False)
@@ -258,90 +237,6 @@ def show_features(chapter: Chapter, networks: Networks | None) -> None:
     show_tally(chapter, [f"{networks.measure}_{name}" for name in features], "network_findings")
 
 
-def show_subnetworks(chapter: Chapter, networks: Networks | None) -> None:
-    """Show the sets of edges that the network-based statistic finds."""
-    if networks is None or not networks.compared:
-        chapter.note(_UNTESTED)
-        return
-    summary, t_values = subnetwork_tests(chapter.cohort, networks.values)
-    alpha = chapter.study.statistics.alpha
-    chapter.table(
-        summary,
-        "subnetwork_sizes",
-        f"Subnetworks of {networks.title}, from edges with p < {chapter.study.graphs.edge_p:g}: "
-        "those that are significant, or else the largest. Hubs are the channels with most of their "
-        "edges. p is corrected within each comparison.",
-    )
-    draw_subnetworks(chapter, networks, t_values, "subnetworks")
-    if few := too_few_subjects(summary, alpha):
-        chapter.note(
-            f"There are so few subjects that p can hardly fall below {alpha:g}, however large the "
-            f"difference, in: {'; '.join(few)}."
-        )
-
-
-def draw_subnetworks(
-    chapter: Chapter, networks: Networks, t_values: Mapping[str, xr.DataArray], name: str
-) -> None:
-    """Draw each comparison's significant subnetworks, or say why there are none."""
-    alpha = chapter.study.statistics.alpha
-    if not t_values:
-        chapter.note(_UNTESTED)
-    elif not any(t.any() for t in t_values.values()):
-        chapter.say(f"No subnetwork has p < {alpha:g}. This does not show that none differs.")
-    else:
-        chapter.figure(
-            subnetwork_heads(t_values, directed=networks.directed),
-            name,
-            f"The subnetworks with p < {alpha:g}. Red edges are stronger in the first-named group "
-            "or condition, and blue ones weaker.",
-            alt="One head for each comparison, with the edges of its significant subnetworks.",
-            data="cohort",
-        )
-
-
-def say_planted_edges(
-    chapter: Chapter, networks: Networks, t_values: Mapping[str, xr.DataArray]
-) -> None:
-    """Set the subnetworks of a simulated cohort against the effects planted in their band."""
-    study = chapter.study
-    if not study.simulated or networks.band not in study.bands:
-        return
-    low, high = study.bands[networks.band]
-    for effect in design_of(study).effects.values():
-        # Effects that can be traced, and of those the ones in a rhythm that fills the band.
-        if not isinstance(effect, Traceable) or effect.kind == "response" or not _is_seen(effect):
-            continue
-        title = contrast_title(*effect.levels, "")
-        own = [t != 0 for name, t in t_values.items() if name.startswith(title)]
-        if own and effect.band[0] <= (low + high) / 2 <= effect.band[1]:
-            chapter.say(_planted_edges(effect, xr.concat(own, "test").any("test"), networks))
-
-
-def _is_seen(effect: Traceable) -> bool:
-    return effect.kind == "coupling" or "power" in effect.measures
-
-
-def _planted_edges(effect: Traceable, edges: xr.DataArray, networks: Networks) -> str:
-    """How many of the edges that were found lie where an effect was planted."""
-    text = f"Planted, for {effect.contrast}: {effect.what[0].lower()}{effect.what[1:]}."
-    ends = [edges[side].isin(effect.channels).astype(int) for side in ("source", "target")]
-    neither, one, both = (
-        count_edges(edges & (sum(ends) == count), directed=networks.directed) for count in range(3)
-    )
-    if not neither + one + both:
-        return f"{text} No subnetwork was found for it."
-    text += (
-        f" Of the {neither + one + both} edges found, {both} join two of its channels "
-        f"({', '.join(effect.channels)}), and {one} have one end there."
-    )
-    if neither:
-        text += f" The other {neither} lie elsewhere." if neither > 1 else " One lies elsewhere."
-    if effect.kind == "power":
-        return f"{text} No coupling was changed here. {_POWER}"
-    return f"{text} {_BYSTANDERS}" if one + neither else text
-
-
 def draw_subjects(chapter: Chapter, networks: Networks, values: xr.DataArray) -> None:
     """Draw one variable of ``graph_measures`` for each recording, by group and condition."""
     if len(chapter.cohort.subjects) < 2:
@@ -355,52 +250,6 @@ def draw_subjects(chapter: Chapter, networks: Networks, values: xr.DataArray) ->
         f"{chapter.study.graphs.density:g}.",
         alt="A dot for each subject over a box of the quartiles, by group and condition.",
         data="cohort",
-    )
-
-
-def show_component_networks(chapter: Chapter) -> None:
-    """Draw the mean networks between independent components, beside that of the electrodes."""
-    cohort, settings = chapter.cohort, chapter.study.graphs
-    if settings.component_band is None:
-        chapter.note(
-            "This study does not ask for networks between components. To see them, name a band "
-            "under graphs.component_band in the study file."
-        )
-        return
-    results = cohort.analysis("component_network")
-    if failed := cohort.failures("component_network"):
-        chapter.note(
-            f"There is no network between components for {len(failed)} recording(s): "
-            f"{next(iter(failed.values()))}."
-        )
-    if not results:
-        return
-    pooled = pooled_components(results)
-    on_scalp = pooled["electrodes"].rename(channel="source", other="target")
-    electrodes = threshold_graph(on_scalp, density=settings.density, weighted=True)
-    by_n = strongest_quarter(pooled["gs"], directed=False)
-    by_pdc = strongest_quarter(pooled["pdc"], directed=True)
-    chapter.figure(
-        drawing.component_networks(electrodes, by_n, by_pdc),
-        "component_networks",
-        f"Networks in the {settings.component_band} band, averaged over all subjects and "
-        f"conditions. Between electrodes the density is {settings.density:g}. Between "
-        "components the strongest quarter of the links is drawn, untested.",
-        alt="Three heads: a network between electrodes, and two between six regions, the last "
-        "with arrows.",
-        data="cohort",
-    )
-    links = {"N": ranked_links(by_n, directed=False), "PDC": ranked_links(by_pdc, directed=True)}
-    sentences = [
-        f"Strongest by {name}: {', '.join(ranked[:3]) or 'none'}." for name, ranked in links.items()
-    ]
-    if cohort.simulated:
-        sentences.append("These data are simulated.")
-    chapter.say(" ".join(sentences))
-    chapter.table(
-        pooled["recordings"].to_series().rename_axis("Region").reset_index(name="Recordings"),
-        "component_regions",
-        f"In how many of the {len(results)} recordings a component peaked in each region.",
     )
 
 
@@ -454,3 +303,12 @@ def _tabled(chapter: Chapter) -> list[str]:
 def _as_text(title: str) -> str:
     """Undo the escaping of dollar signs that a title needs in a figure."""
     return title.replace(r"\$", "$")
+
+
+__getattr__ = moved_names(
+    __name__,
+    show_subnetworks="publish.sections.subnetworks",
+    draw_subnetworks="publish.sections.subnetworks",
+    say_planted_edges="publish.sections.subnetworks",
+    show_component_networks="publish.sections.component_networks",
+)

@@ -10,6 +10,24 @@ from matplotlib.figure import Figure
 from compendium.figures import coupling
 from compendium.figures.cohort import Panel, matrices, subject_grid
 from compendium.publish.chapter import Chapter
+from compendium.wording import region_name
+
+_MOST_NOTES = 3
+_PARAMETERS = {
+    "trim_s": "Left out at each end (s)",
+    "duration_s": "Used of each window (s)",
+    "segments": "Segments K",
+    "tapers": "Tapers",
+    "bandwidth_hz": "Bandwidth (Hz)",
+    "resolution_hz": "Bin spacing (Hz)",
+    "bins": "Bins",
+    "floor": "Floor 1/K",
+}
+
+
+def between_channels(values: xr.DataArray) -> xr.DataArray:
+    """A pairwise measure with NaN where a channel meets itself."""
+    return values.where(values["source"] != values["target"])
 
 
 @dataclass(frozen=True)
@@ -53,24 +71,38 @@ def load_family(chapter: Chapter, labels: Mapping[str, str], band: str | None = 
     return Family(found, {name: labels[name] for name in found})
 
 
-def show_notes(chapter: Chapter, parameters: pd.DataFrame) -> None:
-    """Show the first few of the notes that a measure left among its parameters."""
-    for text in filter(None, parameters["note"].dropna().unique()[:3]):
-        chapter.note(text)
-
-
-def show_matrices(chapter: Chapter, family: Family) -> None:
-    """Draw the main measure's mean matrix for each group in each condition."""
-    if not family.values:
-        return
+def show_mean_matrices(chapter: Chapter, values: xr.DataArray, name: str, what: str) -> None:
+    """Draw a measure's mean matrix, in one band, for each group in each condition."""
+    way = ", from the row's channel to the column's" if values.attrs["kind"] == "directed" else ""
     chapter.figure(
-        matrices(family.values[family.main]),
-        "cohort_matrices",
-        f"{family.labels[family.main]} of every pair of channels in the {family.band} band, "
-        "averaged over subjects. Channels run from front to back.",
+        matrices(values),
+        name,
+        f"{what} of every pair of channels in the {values['band'].item()} band{way}, averaged over "
+        "subjects. Channels run from front to back.",
         alt="Channel-by-channel matrices on one colour scale, one for each group and condition.",
         data="cohort",
     )
+
+
+def show_matrices(chapter: Chapter, family: Family) -> None:
+    """Draw the matrices of a family's main measure."""
+    if family.values:
+        main = family.main
+        show_mean_matrices(chapter, family.values[main], "cohort_matrices", family.labels[main])
+
+
+def show_median_parameters(chapter: Chapter, family: Family, measure: str, name: str) -> None:
+    """Tabulate what a measure's estimates rest on, with the first few notes that it left."""
+    used = chapter.cohort.parameters(measure)
+    present = [column for column in _PARAMETERS if column in used]
+    medians = used.groupby("band", sort=False)[present].median()
+    chapter.table(
+        medians.rename(columns=_PARAMETERS).rename_axis("Band").reset_index(),
+        name,
+        f"{family.labels[measure]}: what each band's estimate rests on (medians over recordings).",
+    )
+    for text in filter(None, used["note"].dropna().unique()[:_MOST_NOTES]):
+        chapter.note(text)
 
 
 def show_distance_figure(
@@ -123,7 +155,7 @@ def show_subjects(
             f"No pair lies in the region “{place}”. The regions are: {', '.join(cohort.regions)}."
         )
         return
-    caption = f"Each subject's value in the {band} band, in the region “{place}”."
+    caption = f"Each subject's value in the {band} band, in the region “{region_name(place)}”."
     if not region:
         caption += (
             " Where regions were tested, this is the one with the smallest p for the first "

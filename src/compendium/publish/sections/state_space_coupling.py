@@ -2,12 +2,36 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
-from compendium.cohort.reporting import pair_summaries
 from compendium.figures import cohort_panels
-from compendium.figures.cohort import Panel, matrices, subject_grid
+from compendium.figures.cohort import Panel, subject_grid
 from compendium.publish.chapter import Chapter
+from compendium.publish.sections.pairwise import show_mean_matrices
+from compendium.wording import region_name
+
+
+def embedding_parameters(parameters: pd.DataFrame) -> pd.DataFrame:
+    """The distinct parameters of a state-space measure: one row a band, if recordings agree."""
+    used = parameters.drop(columns=["subject", "condition", "note"])
+    used = used.dropna().drop_duplicates().reset_index(drop=True)
+    counts = [column for column in ("dim", "lag", "theiler", "k", "w1", "w2") if column in used]
+    return used.astype(dict.fromkeys(counts, int))
+
+
+def pair_agreement(first: xr.DataArray, second: xr.DataArray) -> tuple[pd.DataFrame, float]:
+    """Two symmetric measures of each pair, averaged over recordings, and their rank correlation.
+
+    The table's columns are ``first`` and ``second``; a pair that lacks either is left out.
+    """
+    upper = np.triu_indices(first.sizes["source"], 1)
+    measures = {"first": first, "second": second}
+    means = pd.DataFrame(
+        {name: values.mean("recording").values[upper] for name, values in measures.items()}
+    ).dropna()
+    return means, float(means.corr("spearman").iloc[0, 1])
 
 
 def load_measures(chapter: Chapter, band: str | None = None) -> dict[str, xr.DataArray]:
@@ -19,7 +43,7 @@ def load_measures(chapter: Chapter, band: str | None = None) -> dict[str, xr.Dat
 def show_parameters(chapter: Chapter, name: str) -> None:
     """Tabulate a measure's parameters, and warn if they differ between recordings."""
     parameters = chapter.cohort.parameters(name)
-    used = pair_summaries.embedding_parameters(parameters)
+    used = embedding_parameters(parameters)
     caption = f"The parameters of {name.upper()}. Lags and windows count samples."
     if name == "sl":
         caption += " The last column is the SL of independent white noise."
@@ -35,13 +59,7 @@ def show_parameters(chapter: Chapter, name: str) -> None:
 
 def show_matrices(chapter: Chapter, name: str, values: xr.DataArray) -> None:
     """Draw a measure's mean matrix for each group in each condition."""
-    chapter.figure(
-        matrices(values),
-        f"{name}_matrices",
-        f"Mean {name.upper()} of every pair of channels in the {values['band'].item()} band.",
-        alt=f"Channel-by-channel matrices of {name.upper()}, one for each group and condition.",
-        data="cohort",
-    )
+    show_mean_matrices(chapter, values, f"{name}_matrices", name.upper())
 
 
 def show_subjects(chapter: Chapter, found: Mapping[str, xr.DataArray]) -> None:
@@ -53,7 +71,6 @@ def show_subjects(chapter: Chapter, found: Mapping[str, xr.DataArray]) -> None:
     if rows.empty or len(cohort.recordings) == 1:
         return
     region = "all" if (rows["region"] == "all").any() else rows["region"].iloc[0]
-    place = "the whole head" if region == "all" else f"the region “{region}”"
     panels = []
     for name, values in found.items():
         band = values["band"].item()
@@ -62,7 +79,8 @@ def show_subjects(chapter: Chapter, found: Mapping[str, xr.DataArray]) -> None:
     chapter.figure(
         subject_grid(panels, cohort.groups, cohort.conditions),
         "subjects",
-        f"Each subject's mean over the pairs of {place}. The tests cover every band and region.",
+        f"Each subject's mean over the pairs of the region “{region_name(region)}”. The tests "
+        "cover every band and region.",
         alt="One dot for each subject, by group and condition.",
         data="cohort",
     )
@@ -75,7 +93,7 @@ def show_against_plv(chapter: Chapter, found: Mapping[str, xr.DataArray]) -> Non
     name, values = next(iter(found.items()))
     band = values["band"].item()
     locking = chapter.cohort.measure("plv").sel(band=band)
-    means, correlation = pair_summaries.pair_agreement(locking, values)
+    means, correlation = pair_agreement(locking, values)
     if len(means) < 10:
         return
     chapter.figure(

@@ -7,31 +7,108 @@ from textwrap import fill
 
 import pandas as pd
 
+from compendium import wording
 from compendium.cohort.base.labels import counted, default_band
-from compendium.cohort.comparing.claims import NOT_TESTABLE, verdicts
+from compendium.cohort.comparing.claims import NOT_TESTABLE
+from compendium.cohort.comparing.contrasts import (
+    as_compared,
+    contrast_title,
+    rows_of_cell,
+)
+from compendium.cohort.comparing.findings import Finding, findings_in
 from compendium.cohort.comparing.omnibus import omnibus
-from compendium.cohort.comparing.statistics import CONTRAST, contrast_title, untested
+from compendium.cohort.comparing.statistics import CONTRAST, untested
 from compendium.cohort.quantities import label_of, unit_of
-from compendium.cohort.reporting import paper_tables, statistics_summary
-from compendium.cohort.reporting.findings import asked_for
+from compendium.cohort.results import Cohort
 from compendium.cohort.tabulating.blocks import ALONE, in_blocks
 from compendium.figures.cohort import Panel, subject_grid
 from compendium.figures.statistics import claims_forest, effect_maps
 from compendium.methods.core.inputs import check_choice
+from compendium.publish import statements
 from compendium.publish.chapter import Chapter
+from compendium.publish.sections.cohort_overview import census
+from compendium.publish.sections.findings import asked_for, clearest
+from compendium.publish.statements import claim_in_words
 from compendium.wording import joined
 
-_WHOLE_HEAD = {"all": "whole head"}
 NO_TESTS = (
     "Nothing could be compared. A comparison needs two groups or two conditions, with at least "
     "two subjects in each."
 )
 
 
+def claims_table(claims: pd.DataFrame) -> pd.DataFrame:
+    """Condense ``claims.csv`` to what fits on a page, numbering the claims from 1.
+
+    Examples
+    --------
+    >>> from compendium.cohort.comparing.claims import verdicts
+    >>> from compendium.cohort.settings.study import Study
+    >>> claim = dict(measure="plv", band="beta", contrast=["x", "y"], direction="lower")
+    >>> found = verdicts(pd.DataFrame(), Study(recordings="*", hypotheses=[claim]), [], [])
+    >>> claims_table(found).loc[1, "claim"]
+    'phase-locking value, beta: y lower than x'
+    """
+    lines = []
+    for row in claims.to_dict("records"):
+        line = {
+            "claim": claim_in_words(row) + (f" ({row['source']})" if row["source"] else ""),
+            "verdict": row["verdict"] + (f": {row['reason']}" if row["reason"] else ""),
+            "n": ", ".join(str(row[n]) for n in ("n_a", "n_b") if pd.notna(row[n])) or None,
+            "difference": None,
+            "effect": None,
+            "p": row["p"],
+            "Holm p": row["p_holm"],
+            "detectable": row["detectable"],
+        }
+        if pd.notna(row["p"]):
+            found = Finding.of(row)
+            line["effect"] = wording.estimate(found.effect, found.effect_low, found.effect_high)
+            if not found.contrast.variable:
+                line["difference"] = wording.estimate(*found.estimate, found.unit)
+        lines.append(line)
+    return pd.DataFrame(lines, pd.RangeIndex(1, len(lines) + 1, name="no."))
+
+
+def count_families(statistics: pd.DataFrame, alpha: float) -> tuple[int, int]:
+    """How many families have a discovery, and how many there are.
+
+    A family is the tests of one measure in one contrast.
+    """
+    smallest = statistics.groupby(["measure", *CONTRAST])["p_adjusted"].min()
+    return int((smallest < alpha).sum()), len(smallest)
+
+
+def count_passes(statistics: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """For each measure: its tests, how many chance would pass, and how many pass by each p."""
+    names = {"p": "unadjusted", "p_adjusted": "adjusted", "p_study": "study-wide"}
+    passed = (statistics[list(names)] < alpha).groupby(statistics["measure"], sort=False)
+    sizes = pd.DataFrame({"tests": passed.size(), "by chance": alpha * passed.size()})
+    return sizes.join(passed.sum().rename(columns=names))
+
+
+def clearest_cell(cohort: Cohort, measure: str) -> tuple[Finding, pd.DataFrame]:
+    """A measure's test with the smallest p, and the values that it compared."""
+    tests = cohort.statistics
+    test = clearest(tests[tests["measure"] == measure])[0]
+    return test, as_compared(rows_of_cell(cohort.compared, test.cell))
+
+
+def omnibus_table(tests: pd.DataFrame) -> pd.DataFrame:
+    """Lay out the result of ``omnibus`` for one measure and band, by source and region."""
+    sources = list(tests["source"].unique())
+    table = tests.sort_values("source", key=lambda column: column.map(sources.index), kind="stable")
+    table = table.drop(columns=["measure", "band", "p_adjusted"]).set_index(["source", "region"])
+    table.insert(1, "df", [f"{a:.3g},\u00a0{b:.3g}" for a, b in table[["df1", "df2"]].values])
+    table = table.drop(columns=["df1", "df2"]).round({"F": 2, "eta2_partial": 2})
+    names = {"eta2_partial": "partial η²", "p_rank": "rank p"}
+    return table.dropna(axis=1, how="all").rename(columns=names)
+
+
 def show_amounts(chapter: Chapter) -> None:
     """Show how much data each sample rests on, and what does not match between recordings."""
     chapter.table(
-        statistics_summary.amounts(chapter.cohort),
+        census(chapter.cohort),
         "amounts",
         "The subjects of each sample, and the clean data that each subject's values rest on.",
     )
@@ -46,10 +123,8 @@ def show_amounts(chapter: Chapter) -> None:
 
 def show_claims(chapter: Chapter) -> None:
     """Give the verdict on each of the study's hypotheses, and the numbers behind it."""
-    cohort, alpha = chapter.cohort, chapter.study.statistics.alpha
-    claims = verdicts(
-        cohort.compared, cohort.study, cohort.groups, cohort.conditions, cohort.participants
-    )
+    claims = chapter.cohort.claims
+    alpha = chapter.study.statistics.alpha
     if claims.empty:
         chapter.note(
             "The study file states no hypotheses, so everything below is exploratory. To have a "
@@ -66,19 +141,22 @@ def show_claims(chapter: Chapter) -> None:
             f"{(decided['p_holm'] < alpha).sum()} of {len(decided)} significant results standing."
         )
     chapter.say(text)
-    stated = paper_tables.claims_table(claims)
+    stated = claims_table(claims)
     chapter.table(stated[["claim", "verdict"]], "claims", "The study's hypotheses.")
     if len(tested):
         _show_evidence(chapter, claims, stated)
 
 
 def _show_evidence(chapter: Chapter, claims: pd.DataFrame, stated: pd.DataFrame) -> None:
-    confidence = f"{100 * (1 - chapter.study.statistics.alpha):g}%"
+    confidence = wording.confidence(chapter.study.statistics.alpha)
+    tested = claims.set_axis(stated.index).dropna(subset="p")
+    numbers = statements.in_columns(findings_in(tested), chapter.study.statistics)
+    sizes = stated.loc[tested.index, ["n", "effect", "detectable"]].rename(columns=str.capitalize)
     chapter.table(
-        stated.drop(columns=["claim", "verdict", "Holm p"]).dropna(subset="p"),
+        numbers.set_axis(tested.index).join(sizes),
         "claims_numbers",
-        "The numbers behind each verdict: the subjects on each side (baseline first), the "
-        f"difference in its own unit, and the effect in standard deviations, with {confidence} "
+        "The numbers behind each verdict: the estimate in its own unit, the subjects on each side "
+        f"(N, baseline first), and the effect in standard deviations, with {confidence} "
         "intervals. Detectable is the effect that a t test on this many subjects would find four "
         "times in five.",
     )
@@ -103,7 +181,7 @@ def show_discoveries(chapter: Chapter) -> None:
     if statistics.empty:
         chapter.note(NO_TESTS)
         return
-    with_discovery, families = statistics_summary.count_families(statistics, alpha)
+    with_discovery, families = count_families(statistics, alpha)
     if chapter.study.statistics.correction == "none":
         by_chance = "This study turns the correction off, so its adjusted p is the plain p."
     else:
@@ -113,7 +191,7 @@ def show_discoveries(chapter: Chapter) -> None:
         f"discovery is {with_discovery}, out of {families}. {by_chance}"
     )
     chapter.table(
-        statistics_summary.count_passes(statistics, alpha).rename(index=label_of),
+        count_passes(statistics, alpha).rename(index=label_of),
         "discoveries",
         f"How many tests of each measure have p < {alpha:g}: before any correction, after the "
         "adjustment within each family, and study-wide. By chance is what uncorrected tests would "
@@ -153,7 +231,7 @@ def show_effects(chapter: Chapter, measure: str | None = None) -> None:
             f"No comparison of {label_of(measure)} could be made." if measure else NO_TESTS
         )
     for number, name in enumerate(shown, start=1):
-        own = statistics[statistics["measure"] == name].replace({"region": _WHOLE_HEAD})
+        own = _with_region_names(statistics[statistics["measure"] == name])
         by_contrast = own.groupby(CONTRAST, sort=False)
         titled = {contrast_title(a, b, within): rows for (_, a, b, within), rows in by_contrast}
         chapter.figure(
@@ -177,11 +255,11 @@ def show_subjects(chapter: Chapter, measure: str | None = None) -> None:
         return
     panels, unit = [], "block" if in_blocks(cohort) else "subject"
     for name in chosen:
-        test, rows = statistics_summary.clearest_cell(cohort, name)
-        contrast = contrast_title(test.a, test.b, test.within)
-        place = _WHOLE_HEAD.get(test.region, test.region)
-        title = f"{test.band}, {place}\n{fill(contrast, 45)}\nadjusted p = {test.p_adjusted:.2g}"
-        label = f"{label_of(name)} ({unit_of(name)})" if unit_of(name) else label_of(name)
+        test, rows = clearest_cell(cohort, name)
+        details = "; ".join(statements.detail_phrases(test, cohort.study.statistics))
+        lines = [statements.place_name(test), test.contrast.title, details]
+        title = "\n".join(fill(line, 45) for line in lines)
+        label = wording.with_unit(label_of(name), unit_of(name))
         panels.append(Panel(fill(label, 28), rows, title))
     chapter.figure(
         subject_grid(panels, cohort.groups, cohort.conditions),
@@ -242,8 +320,12 @@ def show_omnibus(chapter: Chapter, measure: str | None = None, band: str | None 
             " For conditions, p has the Greenhouse–Geisser correction, and rank p is Friedman's "
             "test."
         )
-    table = statistics_summary.omnibus_table(tests.replace({"region": _WHOLE_HEAD}))
+    table = omnibus_table(_with_region_names(tests))
     chapter.table(table, "omnibus", caption)
+
+
+def _with_region_names(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(region=rows["region"].map(wording.region_name))
 
 
 def _tests(chapter: Chapter) -> pd.DataFrame:

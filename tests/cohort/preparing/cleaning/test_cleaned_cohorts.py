@@ -6,8 +6,8 @@ from compendium import InputError
 from compendium.cohort.base.recording import Loaded
 from compendium.cohort.preparing.cleaning import fit
 from compendium.cohort.preparing.prepare import preflight
-from compendium.cohort.reporting.methods_text import methods_paragraphs
 from compendium.cohort.settings.study import Study
+from compendium.publish.sections.methods_text import methods_paragraphs
 
 QUICK = {"components": "off"}
 

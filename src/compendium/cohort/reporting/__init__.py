@@ -1,1 +1,0 @@
-"""Tables and prose for single chapters."""
