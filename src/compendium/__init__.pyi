@@ -1,5 +1,4 @@
 # The public names. Editors and type checkers read this file, and so does __init__.py.
-from .cohort.comparing.findings import Finding as Finding
 from .cohort.preparing.clean_signal import clean as clean
 from .cohort.results import Cohort as Cohort
 from .cohort.settings.study import Study as Study

@@ -59,14 +59,14 @@ def mean_and_sd(mean: float, sd: float, decimals: int | None = None) -> str:
 
     Examples
     --------
-    >>> mean_and_sd(-12.345, 2.345).split(), mean_and_sd(12.345, float("nan"))
-    (['−12.3', '±', '2.3'], '12.3')
+    >>> mean_and_sd(-12.345, 2.345), mean_and_sd(12.345, float("nan"))
+    ('−12.3 ± 2.3', '12.3')
     """
     if not sd > _ROUNDING * abs(mean):
         return with_minus(f"{mean:.3g}")
     if decimals is None:
         decimals = max(0, 1 - floor(log10(sd)))
-    return with_minus(f"{mean:.{decimals}f}\u00a0±\u00a0{sd:.{decimals}f}")
+    return with_minus(f"{mean:.{decimals}f} ± {sd:.{decimals}f}")
 
 
 def confidence(alpha: float) -> str:

@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 import compendium
+from compendium.cohort.comparing.findings import Finding
 from compendium.cohort.settings.statistics import Statistics
 from compendium.publish import statements
 from compendium.publish.sections import designs, findings, statistics
@@ -78,7 +79,7 @@ def test_a_finding_is_looked_up_and_drawn(cohort):
 def test_an_uncorrected_p_is_not_called_adjusted():
     row = {"measure": "erd", "band": "alpha", "region": "all", "test": "Welch t", "n_a": 5}
     numbers = {"difference": 7, "difference_low": 1, "difference_high": 13}
-    found = compendium.Finding.of(row | numbers | {"p": 0.02, "p_adjusted": 0.02})
+    found = Finding.of(row | numbers | {"p": 0.02, "p_adjusted": 0.02})
     text = statements.in_numbers(found, Statistics(correction="none"))
     assert text == "+7 points (95% interval +1 to +13; p = 0.02)"
 

@@ -43,8 +43,8 @@ def means_table(rows: pd.DataFrame) -> pd.DataFrame:
     --------
     >>> printed = published_table("sakkalis2009_table_3").rename(columns={"p": "p_anova"})
     >>> rows = printed.assign(within=printed["condition"], p_adjusted=float("nan"))
-    >>> means_table(rows).loc[0, "higher"].split()
-    ['control:', '0.66', '±', '0.17']
+    >>> means_table(rows).loc[0, ["higher", "lower"]].tolist()
+    ['control: 0.66 ± 0.17', 'epileptic: 0.55 ± 0.15']
     """
     laid_out = [
         {

@@ -70,6 +70,7 @@ def table_html(frame: pd.DataFrame) -> str:
     with pd.option_context("display.max_colwidth", None):
         table = shown.to_html(index=False, border=0, classes="table", justify="left")
     table = re.sub(r"\s*\n\s*", " ", table).replace("dataframe ", "")
+    table = table.replace(" ± ", "\u00a0±\u00a0")  # a mean stays on one line with its SD
     return f'<div class="result-table tex2jax_ignore mathjax_ignore" tabindex="0">{table}</div>'
 
 

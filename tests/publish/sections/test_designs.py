@@ -87,7 +87,7 @@ def test_the_plots_show_what_the_tests_say(cohort):
 def test_the_people_and_the_methods_are_described(cohort):
     table = sections.people_table(cohort)
     assert table.loc["Gender"].tolist() == ["4 F, 1 M", "6 F, 1 M"]
-    assert table.loc["Age", "good"] == "19.2\u00a0±\u00a03.5 (16 to 26); 1 unknown"
+    assert table.loc["Age", "good"] == "19.2 ± 3.5 (16 to 26); 1 unknown"
     text = " ".join(statistics_sentences(cohort))
     assert "allowed for Age and Gender" in text
     assert "left out 1 subject" in text

@@ -47,7 +47,7 @@ def test_models_are_checked_in_the_band_shown(pdc):
     fits = model_fits(parameters, pdc)
     assert fits["mean"].tolist() == pytest.approx([0.4, 0.2])
     [row] = model_checks(fits).values.tolist()
-    assert row == ["128", "5–7", "3", "1 of 2", "1 of 2", pytest.approx(0.3), 0.1]
+    assert row == ["128", "5 to 7", "3", "1 of 2", "1 of 2", pytest.approx(0.3), 0.1]
     order, whiteness = model_cautions(fits)
     assert "{pdc: {order: 7}}" in order
     assert "not white in 1 of 2 models" in whiteness

@@ -57,9 +57,11 @@ class Finding:
         """The record of a tested row of statistics, interactions, correlations or claims."""
         columns = {AS_EFFECT.get(name, name): value for name, value in row.items()}
         names = [field.name for field in fields(cls)]
-        known = {name: columns[name] for name in names if pd.notna(columns.get(name))}
-        sizes = {name: int(known[name]) for name in ("n_a", "n_b") if name in known}
-        return cls(contrast=Contrast.of(row), **known | sizes)
+        known: dict[str, Any] = {
+            name: columns[name] for name in names if pd.notna(columns.get(name))
+        }
+        known |= {name: int(known[name]) for name in ("n_a", "n_b") if name in known}
+        return cls(contrast=Contrast.of(row), **known)
 
     @property
     def cell(self) -> tuple[str, str, str]:
