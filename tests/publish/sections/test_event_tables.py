@@ -31,8 +31,8 @@ def test_peaks_are_summarized_and_missing_ones_counted():
         columns=["band", "measure", "value"],
     ).assign(group="", condition="")
     table = peak_table(rows, ["N1", "P3"])
-    assert table.loc["N1", "all"].tolist() == ["−3.0 ± 2.8", "−6.0", "100.0", "1 of 2"]
-    assert table.loc["P3", "all"].tolist() == ["2.0", "none", "none", "0 of 1"]
+    assert table.loc["N1", "all"].tolist() == ["−3.0 ± 2.8", "−6", "100", "1 of 2"]
+    assert table.loc["P3", "all"].tolist() == ["2", "none", "none", "0 of 1"]
     assert largest_window(rows) == "N1"
 
 

@@ -47,12 +47,18 @@ def test_groups_are_compared_within_each_condition():
     assert found["difference"].mean(["channel", "band"]).values == pytest.approx([0, -1], abs=0.1)
 
 
-@pytest.mark.parametrize(("conditions", "count"), [([""], 0), (list("abc"), 3), (list("abcde"), 4)])
-def test_how_many_contrasts(conditions, count):
+@pytest.mark.parametrize(
+    ("conditions", "which", "count"),
+    [([""], "all", 0), (list("abc"), "all", 3), (list("abc"), "baseline", 2)],
+)
+def test_the_contrasts_are_the_studys(conditions, which, count):
     who = design(conditions)
     values = np.random.default_rng(0).standard_normal((len(who), 3, 2))
     power = labelled(values, who, ("x", "y"), tuple(filter(None, conditions)))
-    assert channel_differences(power, "condition", Statistics()).sizes["contrast"] == count
+    assert (
+        channel_differences(power, "condition", Statistics(contrasts=which)).sizes["contrast"]
+        == count
+    )
 
 
 @pytest.mark.slow

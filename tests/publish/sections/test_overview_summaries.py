@@ -17,7 +17,7 @@ def test_surplus_windows_are_not_counted_as_faults():
     counts = {"windows_used": 600, "windows_total": 605, "dropped_flat": 2, "dropped_surplus": 3}
     quality = pd.DataFrame([counts] * 2).assign(dropped_clipped=0, trials_used=0, trials_total=0)
     assert window_account(quality) == (
-        "Windows used: 1,200 of 1,210. Dropped, by reason: 4 flat. Not needed: 6."
+        "Windows used: 1,200 of 1,210. Dropped: 4 that were flat. Not needed: 6."
     )
 
 

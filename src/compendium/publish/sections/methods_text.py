@@ -246,7 +246,8 @@ def _measures(cohort: Cohort) -> Iterator[str]:
 
 def dropped_windows(quality: pd.DataFrame) -> str:
     """How many windows were dropped for each fault, such as "3 that were too large"."""
-    counts = {words: quality[f"dropped_{why}"].sum() for why, words in _FAULTS.items()}
+    totals = quality.filter(like="dropped_").sum()
+    counts = {words: totals.get(f"dropped_{why}", 0) for why, words in _FAULTS.items()}
     return joined(
         f"{n:,} that {'was' if n == 1 else 'were'} {words}" for words, n in counts.items() if n
     )
