@@ -67,6 +67,7 @@ MODULES = {
     "cohort.patterns": "cohort.base.patterns",
     "cohort.planner": "cohort.computing.planner",
     "cohort.prepare": "cohort.preparing.prepare",
+    "cohort.preparing.states": "cohort.preparing.timeline",
     "cohort.preparing.tape": "cohort.preparing.timeline",
     "cohort.prose": "wording",
     "cohort.recording": "cohort.base.recording",

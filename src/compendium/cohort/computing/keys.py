@@ -92,8 +92,8 @@ def recipe(name: str, study: Study) -> list[Any]:
         return [name, all_measures()[name].version, _values(study, uses), *code]
     analysis = all_analyses()[name]
     needed = [recipe(other, study) for other in analysis.needs]
-    uses = (*WINDOWS, *TRIALS, *analysis.uses)
-    return [name, analysis.version, _values(study, uses), needed, *code]
+    settings = _values(study, (*WINDOWS, *TRIALS, *analysis.uses))
+    return [name, analysis.version, settings, needed, *code]
 
 
 def own_code(definition: Measure | Analysis) -> list[Any]:
@@ -102,6 +102,7 @@ def own_code(definition: Measure | Analysis) -> list[Any]:
     That is its instructions, and the values and functions of its own module that it uses. Its
     file and its line numbers are left out, since they differ in each run of a notebook.
     """
+    parts: list[Any]
     if isinstance(definition, Measure):
         parts = [definition.compute, definition.kind, definition.pooled, definition.banded]
     else:

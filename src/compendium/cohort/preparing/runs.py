@@ -25,8 +25,15 @@ from compendium.cohort.preparing.montage import (
     scalp_channels,
 )
 from compendium.cohort.preparing.screening import Faults
-from compendium.cohort.preparing.states import Stretch, stretches_of, trials_within, windows_within
-from compendium.cohort.preparing.timeline import Samples, Spans, Timeline
+from compendium.cohort.preparing.timeline import (
+    Samples,
+    Spans,
+    Stretch,
+    Timeline,
+    stretches_of,
+    trials_within,
+    windows_within,
+)
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 from compendium.methods.core.inputs import Array

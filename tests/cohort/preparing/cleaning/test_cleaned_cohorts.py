@@ -1,3 +1,5 @@
+import json
+
 import mne
 import numpy as np
 import pytest
@@ -5,6 +7,7 @@ import pytest
 from compendium import InputError
 from compendium.cohort.base.recording import Loaded
 from compendium.cohort.preparing.cleaning import fit
+from compendium.cohort.preparing.cleaning.repair import note_on
 from compendium.cohort.preparing.prepare import preflight
 from compendium.cohort.settings.study import Study
 from compendium.publish.sections.methods_text import methods_paragraphs
@@ -112,6 +115,38 @@ def test_if_no_window_fits_between_blinks_the_channels_that_they_spare_are_kept(
     write_fif("a", x + np.outer([700, 700, 100, 100], blinks), 200, names)
     with pytest.raises(InputError, match="shorten window"):
         first(open_cohort(clean="auto", window=8))
+
+
+def test_the_facts_that_a_release_stored_in_words_are_recovered(scalp, write_fif, open_cohort):
+    head = scalp()
+    x = head.eeg()[[0, 1, 15, 16]]
+    x[:2] += 700 * np.exp(-(((head.times % 4 - 2) / 0.1) ** 2))
+    write_fif("a", x, 200, ["Fp1", "Fp2", "O1", "O2"])
+    settings = {"clean": "auto", "window": 8, "measures": ["power"]}
+    cohort = open_cohort(**settings)
+    key = cohort.runs["cleaning_key"][0]
+    fitted = cohort.cleaning(key)
+
+    # Rewrite the store as a release left it.
+    store = cohort.planner.store
+    old_fit = fitted.assign_attrs(notes=note_on(fitted))
+    del old_fit.attrs["why_no_ica"]
+    store.save("cleaning", key, old_fit)
+    (path,) = (store.folder / "quality").iterdir()
+    record = store.load("quality", path.stem)
+    account = json.loads(record.attrs["account"])
+    account["rows"][0]["trials_dropped"] = "3 edge, 12 amplitude"
+    for fact in ("trials_too_large", "ica_ruled_out", "blinks_cost_channels"):
+        del account["rows"][0][fact]
+    store.save("quality", path.stem, record.assign_attrs(account=json.dumps(account)))
+
+    reopened = open_cohort(**settings)
+    row = reopened.runs.iloc[0]
+    assert row["trials_too_large"] == 12
+    assert row["ica_ruled_out"]
+    assert row["blinks_cost_channels"]
+    assert reopened.cleaning(key).attrs == fitted.attrs
+    assert not reopened.computed
 
 
 def test_a_fit_is_stored_until_what_it_depends_on_changes(
