@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -6,9 +7,11 @@ from bs4 import BeautifulSoup
 
 from compendium import InputError
 from compendium.cohort.discovery.datasets import DATASETS
+from compendium.papers.gallery import verdict_table
 from compendium.papers.paper import at_hand
 from compendium.papers.reproduce import _assembled, reproduce
-from compendium.publish.ledger import PAPERS, ledger_items
+from compendium.publish.execute import Executor
+from compendium.publish.ledger import PAPERS, find_item, ledger_items
 from compendium.publish.notebooks import as_json, parameters, read_notebook, tags
 from compendium.resources import bundled
 
@@ -103,3 +106,26 @@ def test_one_item_is_made_alone_and_says_what_to_fetch(tmp_path):
     assert out / "html" / address == page
     assert text.find(id=anchor)
     assert (out / "html" / card.img["src"]).is_file()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_verdicts_are_those_that_were_released(paper, tmp_path):
+    """``verdicts.csv`` lists the items that judge a claim without public recordings.
+
+    To save minutes it lacks Table II, which is Table I's procedure on the other group. Table III
+    and Fig. 3 are judged on the first of their seeds.
+    """
+    expected = pd.read_csv(Path(__file__).with_name("verdicts.csv"))
+    expected = expected[expected["paper"] == paper].reset_index(drop=True)
+    wanted = {f"item-{find_item(paper, item).slug}" for item in expected["item"]}
+    left_out = {f"item-{item.slug}" for item in ledger_items()} - wanted
+    notebook = source(paper)
+    notebook["cells"] = [cell for cell in notebook["cells"] if left_out.isdisjoint(tags(cell))]
+
+    executor = Executor(tmp_path, {"out": str(tmp_path), "seeds": 1}, "")
+    executed = executor.run_all({paper: notebook}, 1, print)
+
+    verdicts = verdict_table(executed)[expected.columns]
+    counts = dict.fromkeys(["hits", "misses", "extras"], "Int64")
+    pd.testing.assert_frame_equal(verdicts.astype(counts), expected.astype(counts))
