@@ -10,7 +10,12 @@ from mffpy.bin_writer import BinWriter
 from mffpy.writer import Writer
 
 import compendium
-from compendium.cohort.readers.mne_internals import PiecewiseRaw, scale_when_read, stretch_starts
+from compendium.cohort.readers.mne_internals import (
+    PiecewiseRaw,
+    scale_when_read,
+    stretch_starts,
+    stretch_stops,
+)
 from compendium.methods.core import compiling
 from compendium.methods.state_space._lanes import WIDTH, add_squares
 
@@ -49,6 +54,7 @@ def test_mne_lists_the_stretches_of_an_mff_folder(tmp_path):
     writer.write()
     raw = mne.io.read_raw_egi(tmp_path / "a.mff", verbose="error")
     assert list(stretch_starts(raw)) == [0, 200]
+    assert list(stretch_stops(raw)) == [200, 400]
 
 
 def test_numba_announces_a_compilation_and_builds_our_vector_loop(monkeypatch, capsys):

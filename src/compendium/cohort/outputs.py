@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
+from compendium.cohort.base.encodings import legible
 from compendium.cohort.base.files import CACHE, PARTIAL, write_csv, write_file
 from compendium.cohort.computing.keys import code_hash
 from compendium.cohort.computing.store import FORMAT_VERSION
@@ -149,7 +150,12 @@ def provenance(cohort: Cohort) -> dict[str, Any]:
     study, planner = cohort.study, cohort.planner
     options = {name: study.options_of(name).model_dump(mode="json") for name in cohort.measures}
     inputs = [
-        {"file": source.name, **identity(recording), "sha256": hashes}
+        {
+            "file": source.name,
+            **identity(recording),
+            "sha256": hashes,
+            "files": [legible(path.name) for path in source.paths],
+        }
         for recording, runs in planner.hashes.items()
         for source, hashes in zip(recording.sources, runs, strict=True)
     ]

@@ -243,9 +243,9 @@ def test_an_mff_folder_gives_samples_positions_and_each_event_once(tmp_path, loa
     assert x < 0 < y  # on the left of the forehead
 
 
-def test_brainflow_keeps_only_its_eeg(tmp_path, load, microvolts):
+def test_brainflow_keeps_only_its_eeg(tmp_path, load):
     table = np.random.default_rng(0).uniform(0, 200, (512, 24))
-    table[:, 0], table[:, 1:9] = np.arange(512) % 256, np.resize(microvolts, (8, 512)).T
+    table[:, 0], table[:, 1:9] = np.arange(512) % 256, table[:, 1:9] - 100
     table[:, 22], table[:, 23] = 1.6e9 + np.arange(512) / 250, 3 * (np.arange(512) == 99)
     np.savetxt(tmp_path / "a.csv", table, "%.6f", "\t")
     loaded = load(tmp_path / "a.csv")

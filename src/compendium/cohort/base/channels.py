@@ -20,11 +20,17 @@ _OTHER = re.compile(
     r"e[ck]g|emg|resp|s[ap]o2|pleth|pulse|photic|accel|gyro|marker|trigger|status|mastoid|annot"
     r"|(?<![a-z])(aux|ear|gsr|eda|ppg|temp|temperature|chin|snore|flow|airflow|thor|abdo?|pol"
     r"|dc|acc|misc|stim?|trig|events?|ergo|erg|analog|digital|battery|unused|not used|other"
+    r"|(acc|gyr|mag|quat)[xyzw]?|magnetometer|quaternion|heart ?rate|hr|bpm|optics|f?nirs|hsi|cq"
+    r"|impedance|quality|attention|meditation|delta|theta|(low|high|mid)?(alpha|beta|gamma)"
     r"|time|timestamps?|counter|label|class|condition|subject|trial|epoch)(?![a-z])"
+    r"|[(\[](g|m/s\S*|deg\S*|°\S*|%|k?ohms?|hz|[uµ][st])[)\]]$"
     r"|^(v?ref|reref|gnd|ground|cms|drl|lm|rm|lpa|rpa)$",
     re.I,
 )
 _NUMBERED = re.compile(r"(.*?)[\s_-]*(\d+)(?:-ref)?", re.I)
+_EQUIDISTANT = re.compile(r"(Z|[LR][A-ELR]?)\d{1,2}|\d{1,2}(Z|[LR][A-ELR]?)")
+"""ANT Neuro names an electrode by its column and its place in it, as in LB4 or 4LB."""
+_ELECTRODE_SERIES = re.compile(r"|bank|eeg.*|ch(an(nel)?)?|el(ec(trode)?)?")
 
 
 def _electrodes(label: str) -> list[str]:
@@ -105,6 +111,8 @@ def _role(name: str) -> str:
 
 def _family(name: str) -> str | None:
     """What numbered channels share: ``ch`` for Ch1 and Ch2, and one family for all banks."""
+    if _EQUIDISTANT.fullmatch(name):
+        return "bank"
     if not (match := _NUMBERED.fullmatch(name)):
         return None
     return "bank" if re.fullmatch(r"(\d-)?[A-Za-z]", match[1]) else match[1].lower()
@@ -127,6 +135,8 @@ def roles(names: Sequence[str]) -> list[str]:
     found = [_role(name) for name in names]
     unknown = [name for name, role in zip(names, found, strict=True) if role == "unknown"]
     families = Counter(family for name in unknown if (family := _family(name)) is not None)
+    if found.count("scalp") >= 2:  # beside named electrodes, Sensor1 to Sensor16 are something else
+        families = Counter({x: n for x, n in families.items() if _ELECTRODE_SERIES.fullmatch(x)})
     series, size = families.most_common(1)[0] if families else (None, 0)
     if size > max(found.count("scalp"), 1):
         accepted = {name for name in unknown if _family(name) == series}

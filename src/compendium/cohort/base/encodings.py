@@ -102,3 +102,10 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         raise InputError(f"{path.name} is not plain text; save it as UTF-8 text")
     return text
+
+
+def legible(text: str) -> str:
+    """Read a name's bytes that are not UTF-8, as in an archive from Windows, as Western text."""
+    return re.sub(
+        "[\udc80-\udcff]", lambda m: bytes([ord(m[0]) % 256]).decode("cp1252", "replace"), text
+    )

@@ -1,11 +1,11 @@
 """From a study's settings to its subjects, groups, conditions and files."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from compendium.cohort.base.encodings import legible
 from compendium.cohort.base.files import CACHE
 from compendium.cohort.base.labels import Matcher, folded, listed, natural, plain
 from compendium.cohort.base.patterns import locate
@@ -35,20 +35,13 @@ def _is_output(path: Path) -> bool:
     return any(f.name in ("tables", "store") and (f.parent / CACHE).is_dir() for f in path.parents)
 
 
-def _legible(text: str) -> str:
-    """Read a name's bytes that are not UTF-8, as in an archive from Windows, as Western text."""
-    return re.sub(
-        "[\udc80-\udcff]", lambda m: bytes([ord(m[0]) % 256]).decode("cp1252", "replace"), text
-    )
-
-
 def _decode_names(listing: Listing) -> None:
     for index, entry in enumerate(listing.entries):
-        labels = {key: _legible(getattr(entry, key)) for key in ("subject", "group", "condition")}
-        source = replace(entry.source, name=_legible(entry.source.name))
+        labels = {key: legible(getattr(entry, key)) for key in ("subject", "group", "condition")}
+        source = replace(entry.source, name=legible(entry.source.name))
         listing.entries[index] = replace(entry, source=source, **labels)
-    listing.notes = list(map(_legible, listing.notes))
-    listing.problems = list(map(_legible, listing.problems))
+    listing.notes = list(map(legible, listing.notes))
+    listing.problems = list(map(legible, listing.problems))
 
 
 def _unify_subjects(listing: Listing) -> None:

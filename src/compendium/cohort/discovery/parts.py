@@ -17,9 +17,30 @@ _MOST_KINDS = 12
 def names_of_files(study: Study, files: Inventory) -> dict[str, str] | None:
     """The entries of ``conditions`` that name the files' own conditions, if any do."""
     labels = set(map(plain, files.conditions))
+    # A new name for one of `events.names` is the event's, even if files have the same label.
+    events = study.events.names if study.events and study.conditions_from == "events" else []
     return {
-        key: name for key, name in (study.conditions or {}).items() if plain(key) in labels
+        key: name
+        for key, name in (study.conditions or {}).items()
+        if plain(key) in labels and (key == name or key not in events)
     } or None
+
+
+def _ambiguous(files: Inventory, study: Study, taken: dict[str, str], kind: str) -> list[str]:
+    """Refuse to rename a label that is both a condition of the files and an event or a state."""
+    renamed = [label for label, name in taken.items() if label != name]
+    if not renamed:
+        return []
+    few = replace(files, recordings=files.recordings[: 2 * len(files.conditions)])
+    held = _held(few, study, renamed)
+    both = [label for label in renamed if any(answers_to(name, label) for name in held)]
+    if not both:
+        return []
+    for_events = "To name the events, list them in `events.names` too. " if kind == "event" else ""
+    return [
+        f"conditions: {listed(both)} could mean the files' conditions or their {kind}s. "
+        f"{for_events}To name the files' conditions, give `recordings` a table of files."
+    ]
 
 
 def split(files: Inventory, study: Study, taken: dict[str, str]) -> tuple[Inventory, list[str]]:
@@ -35,6 +56,8 @@ def split(files: Inventory, study: Study, taken: dict[str, str]) -> tuple[Invent
         if label not in taken or label in listed_events
     }
     conditions = conditions or {label: label for label in listed_events}
+    if problems := _ambiguous(files, study, taken, kind):
+        return files, problems
     if problems := _beside_the_events(conditions, listed_events):
         return files, problems
     held = _held(files, study, list(conditions))

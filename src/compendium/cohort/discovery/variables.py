@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.cohort.base.labels import Matcher, folded, listed
+from compendium.cohort.base.numbers import GROUPED, THOUSANDS_ADVICE, decimal_marks, doubtful_number
 from compendium.cohort.base.patterns import locate
 from compendium.cohort.base.recording import Inventory
 from compendium.cohort.base.sheets import heading, read_sheet
@@ -23,7 +24,6 @@ from compendium.errors import InputError
 from compendium.methods.inference.least_squares import GroupModel, basis_of, remainder
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
-_THOUSANDS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _CODES = (-9999, -999, -99, -9, -1, 99, 999, 9999)
 """Numbers that often stand for a missing value."""
 
@@ -110,10 +110,13 @@ def _cells(study: Study, inventory: Inventory, settings: dict[str, str]) -> dict
                 f"participants: {sheet.name} has no row that is clearly that of {subject}; spell "
                 "the subjects as the files do"
             )
+    marks = decimal_marks(cell for row in sheet.rows.values() for cell in row)
     for name, setting in settings.items():
         if name == "group":
             raise InputError(f"{setting}: 'group' is confounded with the group; remove it")
         cells, given = named_cells(sheet, name, setting), {}
+        if cell := doubtful_number(cells, marks):
+            raise InputError(f"{setting}: {name!r} has {cell}, {THOUSANDS_ADVICE}")
         for subject, fits in rows.items():
             own = {folded(c): c for row, c in zip(names, cells, strict=True) if c and row in fits}
             if len(own) > 1:
@@ -151,12 +154,11 @@ def _values(cells: pd.Series, numeric: bool) -> pd.Series:
 
 def _numbers(text: pd.Series) -> pd.Series:
     commas, points = (text[text.str.contains(mark, regex=False)] for mark in ",.")
-    for marked in (commas, points) if len(commas) else ():
-        if len(marked) and marked.str.fullmatch(_THOUSANDS).all():
-            raise InputError(
-                f"has {marked.iloc[0]}, whose mark could be for decimals or for thousands; write "
-                "decimals with a point, and thousands with no mark"
-            )
+    # Beside whole hundreds, such as 870, even a point may be for thousands.
+    hundreds = text.str.fullmatch(r"[+-]?\d{3}").any()
+    for marked in (commas, points) if len(commas) or hundreds else ():
+        if len(marked) and all(map(GROUPED.fullmatch, marked)):
+            raise InputError(f"has {marked.iloc[0]}, {THOUSANDS_ADVICE}")
     return text.str.replace(",", ".").astype(float)
 
 

@@ -2,30 +2,46 @@
 
 import re
 import warnings
+from collections.abc import Callable
+from functools import partial
 from math import ceil
 from pathlib import Path
 from typing import Any
 
 from compendium.cohort.base.encodings import decode, read_bytes
+from compendium.cohort.base.labels import listed
 from compendium.cohort.base.recording import Loaded, Source
 from compendium.cohort.readers import bids, uci
 from compendium.cohort.readers.base import GAP, SPLICE, Opened, annotate
 from compendium.cohort.readers.naming import standardize
 from compendium.cohort.readers.positions import place, with_cap_names
-from compendium.cohort.readers.sources import ARRAYS, BINARY, companions, main_path, suffix
+from compendium.cohort.readers.repeats import set_aside_repeats
+from compendium.cohort.readers.scorings import apply_scorings
+from compendium.cohort.readers.sources import (
+    ARRAYS,
+    BINARY,
+    EDF,
+    companions,
+    format_of,
+    main_path,
+    suffix,
+)
 from compendium.cohort.readers.stated import reconcile, unmatched
 from compendium.cohort.readers.triggers import take_events
 from compendium.cohort.readers.units import to_volts
+from compendium.cohort.settings.reading import Reading
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, UnreadableError
 
 _SPLICE = re.compile(SPLICE, re.I)
+_PLAIN_BAD = re.compile(r"(?i)bad(/.*)?")
+_DOUBTFUL_MARK = re.compile(r"(?!BAD_|Bad Interval)(?i:bad|edge\b)")
 _WELL_KNOWN = (".edf", ".bdf", ".vhdr", ".set", ".fif", ".cnt", ".mff", ".nedf", ".xdf", *ARRAYS)
 """The formats that are read in all their usual forms, so that a failure points to the file."""
 
 
 def _is_text(path: Path) -> bool:
-    if suffix(path) in (*ARRAYS, *BINARY, ".vmrk", ".fdt") or not path.is_file():
+    if format_of(path) in (*ARRAYS, *BINARY, ".vmrk", ".fdt") or not path.is_file():
         return False
     start, _ = decode(read_bytes(path, 4096))
     return "\0" not in start and not companions(path) and not start.startswith("HeaderLen=")
@@ -33,18 +49,18 @@ def _is_text(path: Path) -> bool:
 
 def _open(path: Path, study: Study) -> Opened:
     from compendium.cohort.readers import arrays, delimited, edf, native, neuroscan
-    from compendium.cohort.readers.vendors import brainvision, eeglab, xdf
+    from compendium.cohort.readers.vendors import brainvision, eeglab, egi, xdf
 
     if not path.exists():
         raise UnreadableError("the file is missing, or is a link to one that is")
     if path.is_file() and not path.stat().st_size:
         raise UnreadableError("the file is empty; copy it again")
-    kind = suffix(path)
-    readers = {
-        **dict.fromkeys((".edf", ".bdf", ".rec"), edf.read_edf),
+    kind = format_of(path)
+    readers: dict[str, Callable[[Path, Reading], Opened]] = {
+        **dict.fromkeys(EDF, edf.read_edf),
         **dict.fromkeys((".vhdr", ".ahdr"), brainvision.read_brainvision),
-        **dict.fromkeys((".raw", ".egi", ".mff"), native.read_egi),
-        **dict.fromkeys((".xdf", ".xdfz"), xdf.read_xdf),
+        **dict.fromkeys((".raw", ".egi", ".mff"), egi.read_egi),
+        **dict.fromkeys((".xdf", ".xdfz"), partial(xdf.read_xdf, sfreq=study.sfreq)),
         ".set": eeglab.read_eeglab,
         ".fif": native.read_fif,
         ".nedf": native.read_nedf,
@@ -69,11 +85,48 @@ def _mark_splices(raw: Any) -> None:
     annotate(raw, [(sample / sfreq, 0.0, GAP) for sample in sorted(samples) if sample > 0])
 
 
+def _tell_events_from_marks(opened: Opened) -> None:
+    """Whatever is called "bad…" or "edge" marks unusable data, but an experiment may say so too."""
+    raw = opened.signal
+    marks = raw.annotations
+    # A mark without a length covers no data, so plain "bad" is then an event, such as feedback.
+    instant = marks.duration <= 1 / raw.info["sfreq"]
+    events = [i for i, x in enumerate(marks.description) if instant[i] and _PLAIN_BAD.fullmatch(x)]
+    renamed = [
+        (marks.onset[i] - raw.first_time, 0.0, f"event/{marks.description[i]}") for i in events
+    ]
+    marks.delete(events)
+    annotate(raw, renamed)
+    if renamed:
+        opened.notes.append(f"Marks that last no time are taken for the event {renamed[0][2]}.")
+    if doubtful := sorted(set(filter(_DOUBTFUL_MARK.match, marks.description))):
+        opened.notes.append(
+            f"Taken for marks of bad data, not for events: {listed(doubtful)}. If they are events, "
+            "give them other names in NAME_events.tsv."
+        )
+
+
+def _check_files(signal: Any, source: Source) -> None:
+    """Refuse samples from a file that is no part of the source, and so of no result's key."""
+    for name in filter(None, getattr(signal, "filenames", ())):
+        if not any(Path(name).samefile(path) for path in source.paths):
+            raise UnreadableError(
+                f"it takes its samples from a file with another name; call that file "
+                f"{source.paths[0].stem}{Path(name).suffix}, in the header too"
+            )
+
+
 def _load(source: Source, study: Study) -> Loaded:
     path, reading = main_path(source), study.reading
     opened = uci.read_trials(source.paths) if source.kind == "uci" else _open(path, study)
-    signal, kind = opened.signal, suffix(path)
+    signal, kind = opened.signal, format_of(path)
+    _check_files(signal, source)
+    continuous = not hasattr(signal, "events")
     bids.apply_sidecars(opened, source, reading)
+    if continuous:
+        _mark_splices(signal)
+    if kind not in EDF:  # EDF's own reader places them, since it knows how long each pause was
+        apply_scorings(opened, path)
     take_events(opened, reading)
     reconcile(opened, study, "text" if _is_text(path) else kind)
     labels = list(signal.ch_names)
@@ -81,8 +134,9 @@ def _load(source: Source, study: Study) -> Loaded:
     opened.notes += unmatched([*labels, *signal.ch_names], study)
     place(opened, labels, reading)
     to_volts(opened, reading)
-    if not hasattr(signal, "events"):
-        _mark_splices(signal)
+    set_aside_repeats(opened, reading)
+    if continuous:
+        _tell_events_from_marks(opened)
     signal.info["subject_info"] = None
     return Loaded(signal, tuple(opened.notes), tuple(opened.states))
 

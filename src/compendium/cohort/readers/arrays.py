@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from compendium.cohort.base.labels import listed
-from compendium.cohort.readers.base import Opened, annotate, code_name, name_epochs
+from compendium.cohort.readers.base import Opened, annotate_within, code_name, name_epochs
 from compendium.cohort.readers.clock import rises
 from compendium.cohort.readers.layout import axes_of, names_for, required_rate
 from compendium.cohort.readers.native import mapped_raw
@@ -22,6 +22,7 @@ from compendium.errors import UnreadableError, unknown
 _RATE = re.compile(r"(?i)(.*\.)?(fs|sr|srate|sfreq|fsample|sampl(e|ing)_?(rate|freq(uency)?))")
 _NAMES = re.compile(r"(?i)(.*\.)?(labels?|channels|electrodes|ch(an(nel)?)?_?(names|labels))")
 _START = re.compile(r"(?i)(.*\.)?(tmin|xmin)")
+_CODES = re.compile(r"(?i)(.*\.)?(y|mrk|markers?|trig(gers?)?|events?|stim(ulus|uli)?)")
 _KNOWN_AXES = {"trial": ["epochs", "channels", "samples"]}
 Variables = dict[str, np.ndarray]
 
@@ -131,7 +132,7 @@ def _read_matlab(path: Path, study: Study) -> Opened:
     opened = _from_variables(path, dict(_flattened(content, "")), study)
     eeg = content.get("EEG", content)
     if isinstance(eeg, dict) and "event" in eeg and not hasattr(opened.signal, "events"):
-        annotate(opened.signal, eeglab.events_of(eeg["event"], opened.signal.info["sfreq"]))
+        annotate_within(opened, eeglab.events_of(eeg["event"], opened.signal.info["sfreq"]))
     return opened
 
 
@@ -180,4 +181,9 @@ def _from_variables(path: Path, variables: Variables, study: Study) -> Opened:
     opened = Opened(signal, notes, unitless=list(signal.ch_names))
     if reading.marker in variables:
         _take_marker(opened, variables, str(reading.marker))
+    elif codes := [name for name in variables if _CODES.fullmatch(name) and variables[name].size]:
+        notes.append(
+            f"No events were taken from {listed(codes)}; `reading.marker` takes them from an array "
+            "with a code for each sample or epoch."
+        )
     return opened

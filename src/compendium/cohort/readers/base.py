@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -44,6 +45,8 @@ class Opened:
     """Whether the events are settled, so that no channel is searched for codes."""
     unit: str | None = None
     """The unit that the file states for most channels, where it has a choice."""
+    started: datetime | None = None
+    """The date and time of the first sample, on the lab's clock, if the signal does not say."""
 
 
 def truncated(evidence: str, reading: Reading) -> str:
@@ -74,6 +77,14 @@ def annotate(raw: Any, events: list[Event], triggers: bool = False) -> None:
         onsets, durations, texts = zip(*events, strict=True)
         extras = [{"trigger": 1} for _ in events] if triggers else None
         raw.annotations.append(raw.first_time + np.array(onsets), durations, texts, extras=extras)
+
+
+def annotate_within(opened: Opened, events: list[Event]) -> None:
+    """Add the events that begin within the recording, and count the others in a note."""
+    inside = [event for event in events if 0 <= event[0] < opened.signal.duration]
+    annotate(opened.signal, inside)
+    if len(inside) < len(events):
+        opened.notes.append(f"{len(events) - len(inside)} events lie outside the recording.")
 
 
 def mark_losses(opened: Opened, samples: list[int]) -> None:

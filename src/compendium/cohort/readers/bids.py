@@ -9,14 +9,16 @@ import numpy as np
 
 from compendium.cohort.base.encodings import read_text
 from compendium.cohort.base.labels import folded, listed
+from compendium.cohort.base.numbers import THOUSANDS_ADVICE, decimal_marks, doubtful_number
 from compendium.cohort.base.recording import Source
 from compendium.cohort.base.sheets import heading, read_sheet
-from compendium.cohort.readers.base import SPLICE, Opened, annotate
+from compendium.cohort.readers.base import SPLICE, Opened, annotate, annotate_within
 from compendium.cohort.readers.grid import number
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError
 
 _EXTENSIONS = [".vhdr", ".edf", ".bdf", ".set", ".fif", ".EDF", ".BDF"]
+_EXTENSIONS += [".xdf", ".xdfz", ".mff", ".cnt", ".nedf", ".gdf"]  # not BIDS, but named like it
 _KEPT = re.compile(rf"(?i)bad|(?:{SPLICE})$")
 _BOUNDARY = re.compile(rf"(?i){SPLICE}|-99")
 _SIDECARS = (
@@ -26,6 +28,8 @@ _SIDECARS = (
 _NOSE_ALONG_X = re.compile(r"(?i)ctf|eeglab|4d|bti|yokogawa|\bALS\b")
 _TYPE = re.compile(r"(?i)(?!eeg[^a-z])[a-z0-9 _-]*")
 """Any plain word may name a channel that is set aside, but not a misspelling of EEG."""
+_SAME_EVENT = 2
+"""Samples by which the rounding of a table may have moved an event."""
 Rows = dict[int, dict[str, str]]
 
 
@@ -56,17 +60,26 @@ def recordings(root: Path) -> dict[Path, dict[str, str]]:
 
 
 def sidecars(path: Path) -> list[Path]:
-    """The sidecars that apply to a recording: of each kind, the nearest and most specific."""
-    own, root, found = _entities(path).items(), root_of(path), []
+    """The sidecars that apply to a recording.
+
+    Of each kind of table that is the nearest and most specific. JSON files inherit key by key,
+    so all of them apply, and the nearest comes last.
+    """
+    own = _entities(path).items()
+    root = root_of(path)
     folders = path.parents[: path.parents.index(root) + 1] if root else ()
+    found: list[Path] = []
     for kind, extension in _SIDECARS:
-        for folder in folders:
+        fitting = []
+        for folder in reversed(folders):
             files = sorted(folder.glob(f"*{kind}{extension}"), reverse=True)
             files = [f for f in files if f.stem.split("_")[-1] == kind and f.name[0] != "."]
             files.sort(key=lambda file: len(_entities(file)))
-            if fitting := [file for file in files if _entities(file).items() <= own]:
-                found.append(fitting[-1])
-                break
+            fitting += [file for file in files if _entities(file).items() <= own]
+        if kind == "coordsystem":  # only those for the space of the chosen positions
+            spaces = ["", *map(_space, found)]
+            fitting = [file for file in fitting if _space(file) in spaces]
+        found += fitting if extension == ".json" else fitting[-1:]
     return found
 
 
@@ -86,6 +99,10 @@ def _rows(opened: Opened, path: Path, *needed: str) -> Rows:
     for name in needed:
         if header.count(name) != 1:
             raise UnreadableError(f"{path.name} needs one column named {name!r}")
+    marks = decimal_marks(cell for row in sheet.rows.values() for cell in row)
+    for index in sheet.find(("onset", "duration", "x", "y", "z")):
+        if cell := doubtful_number(sheet.column(index), marks):
+            raise UnreadableError(f"{path.name} has {cell}, {THOUSANDS_ADVICE}")
     return {
         line: {k: "" if x.lower() == "n/a" else x for k, x in zip(header, row, strict=True)}
         for line, row in sheet.rows.items()
@@ -105,6 +122,12 @@ def _json(path: Path) -> dict[str, Any]:
         return dict(json.loads(read_text(path).strip() or "{}"))
     except (ValueError, TypeError) as error:
         raise UnreadableError(f"{path.name} is not a JSON object: {error}") from None
+
+
+def _inherited(source: Source, ending: str) -> dict[str, Any]:
+    """The keys of one kind of JSON sidecar, each from the nearest file that has it."""
+    files = [path for path in source.paths[1:] if path.name.endswith(ending)]
+    return {key: value for path in files for key, value in _json(path).items()}
 
 
 def _by_channel(opened: Opened, rows: Rows) -> dict[str, int]:
@@ -163,6 +186,20 @@ def _event_name(row: dict[str, str], column: str | None) -> str:
     return f"{kind}/value={value}" if numbered else f"{kind}/{value}"
 
 
+def _remove_own_events(opened: Opened, onsets: list[float], path: Path) -> None:
+    """Remove the file's events, and name those at whose times the sidecar has none."""
+    raw = opened.signal
+    marks = raw.annotations
+    own = [index for index, text in enumerate(marks.description) if not _KEPT.match(text)]
+    near = _SAME_EVENT / raw.info["sfreq"]
+    times = raw.first_time + np.array(onsets)
+    if lost := sum(np.abs(times - marks.onset[index]).min() > near for index in own):
+        opened.notes.append(
+            f"{path.name} replaces the file's own events, and lacks {lost} of them."
+        )
+    marks.delete(own)
+
+
 def _apply_events(opened: Opened, path: Path, reading: Reading) -> None:
     """The sidecar's events replace the file's own; marks of bad data and of gaps stay."""
     raw, rows, events = opened.signal, _rows(opened, path, "onset"), []
@@ -182,20 +219,15 @@ def _apply_events(opened: Opened, path: Path, reading: Reading) -> None:
     if marker and not column:  # the stated channel outranks the sidecar
         events = [event for event in events if _KEPT.match(event[2])]
     else:
-        texts = raw.annotations.description
-        raw.annotations.delete([i for i, x in enumerate(texts) if not _KEPT.match(x)])
+        _remove_own_events(opened, [onset for onset, _, _ in events], path)
         opened.has_events, opened.states = True, []
-    inside = [event for event in events if 0 <= event[0] <= raw.duration]
-    if len(inside) < len(events):
-        opened.notes.append(f"{len(events) - len(inside)} events lie outside the recording.")
+    annotate_within(opened, events)
     # What began before the recording has no onset in it, but bad data are still bad.
     early = [(0.0, a + b, x) for a, b, x in events if a < 0 < a + b and x.lower().startswith("bad")]
-    annotate(raw, inside + early)
+    annotate(raw, early)
 
 
-def _apply_electrodes(opened: Opened, path: Path) -> None:
-    system = path.with_name(path.name.replace("electrodes.tsv", "coordsystem.json"))
-    stated = _json(system) if system.is_file() else {}
+def _apply_electrodes(opened: Opened, path: Path, stated: dict[str, Any]) -> None:
     axes = str(stated.get("EEGCoordinateSystem", _space(path)))
     if axes == "Other":
         axes = str(stated.get("EEGCoordinateSystemDescription"))
@@ -221,15 +253,15 @@ def apply_sidecars(opened: Opened, source: Source, reading: Reading | None = Non
         if path.name.endswith("channels.tsv"):
             _apply_channels(opened, path)
         elif path.name.endswith("electrodes.tsv"):
-            _apply_electrodes(opened, path)
+            _apply_electrodes(opened, path, _inherited(source, "coordsystem.json"))
         elif path.name.endswith("events.tsv"):
             _apply_events(opened, path, reading or Reading())
             if source.kind != "bids":
                 opened.notes.append(f"Events were read from {path.name}.")
-        elif path.name.endswith("eeg.json"):
-            stated = _json(path).get("SamplingFrequency")
-            if isinstance(stated, int | float) and abs(stated - sfreq) > 0.005 * sfreq:
-                raise UnreadableError(
-                    f"it is sampled at {sfreq:g} Hz, but {path.name} gives a SamplingFrequency "
-                    f"of {stated:g}; correct the one that is wrong"
-                )
+    stated = _inherited(source, "eeg.json").get("SamplingFrequency")
+    if isinstance(stated, int | float) and abs(stated - sfreq) > 0.005 * sfreq:
+        names = " with ".join(x.name for x in source.paths if x.name.endswith("eeg.json"))
+        raise UnreadableError(
+            f"it is sampled at {sfreq:g} Hz, but {names} gives a SamplingFrequency "
+            f"of {stated:g}; correct the one that is wrong"
+        )

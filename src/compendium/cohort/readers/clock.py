@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from compendium.errors import UnreadableError
 from compendium.methods.core.inputs import Array
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
@@ -11,6 +12,10 @@ _NEIGHBOURS = 256
 """The samples within which a late clock must catch up."""
 MOST_DRIFT = 0.05
 """The share by which time stamps may disagree with a stated rate."""
+_SLIGHT_DRIFT = 0.01
+"""The share up to which they are taken to agree."""
+_GANGLION_RESTART = (0, 101)
+"""After its one uncompressed packet, OpenBCI's Ganglion counts on from 101."""
 Places = NDArray[np.intp]
 
 
@@ -84,12 +89,34 @@ def smoothed(times: Array, gaps: Places) -> Array:
 
 def drift_notes(measured: float, stated: float) -> list[str]:
     """A note if the time stamps stray from the rate that is used."""
-    if abs(measured - stated) <= 0.01 * stated:
+    if abs(measured - stated) <= _SLIGHT_DRIFT * stated:
         return []
     return [
         f"Its time stamps give {measured:.4g} Hz, and {stated:g} Hz is used as stated; samples "
         "may have been lost unseen."
     ]
+
+
+def settled_rate(header: float, measured: float, sfreq: float | None) -> tuple[float, list[str]]:
+    """The rate of a file that has both a header and time stamps, and notes.
+
+    Where the two disagree, the study's ``sfreq`` says which is right.
+
+    Examples
+    --------
+    >>> settled_rate(100, 92.9, 93)[0], settled_rate(100, 92.9, 100)[0]
+    (93, 100)
+    """
+    drift = abs(measured - header) / header
+    both = f"states a rate of {header:g} Hz, but its times give {measured:.4g} Hz"
+    if sfreq and drift > _SLIGHT_DRIFT and abs(sfreq - measured) <= _SLIGHT_DRIFT * measured:
+        return sfreq, [f"It {both}; `sfreq` settles it at {sfreq:g} Hz."]
+    if drift > MOST_DRIFT and sfreq != header:
+        raise UnreadableError(
+            f"it {both}. Set `sfreq: {measured:.4g}` if the times are right, or "
+            f"`sfreq: {header:g}` if the stated rate is."
+        )
+    return header, drift_notes(measured, header)
 
 
 def skips(counter: Array) -> Places:
@@ -101,13 +128,15 @@ def skips(counter: Array) -> Places:
     array([300])
     """
     steps = np.diff(counter)
-    step = np.median(steps)
+    moves = steps[steps != 0]
+    step = np.median(moves) if moves.size else 0
     if not step > 0:
         return np.array([], dtype=np.intp)
     wraps = (counter[:-1] > counter.max() - step) & (counter[1:] <= max(counter.min(), 0) + step)
     skipped = (steps != step) & ~(wraps & (steps < 0))
     if (steps == 0).mean() > 0.2:  # it counts packets of several samples
         skipped &= steps != 0
+        skipped &= (counter[:-1] != _GANGLION_RESTART[0]) | (counter[1:] != _GANGLION_RESTART[1])
     return np.flatnonzero(skipped) + 1
 
 

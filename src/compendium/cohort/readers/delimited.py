@@ -129,9 +129,11 @@ def _sampling_rate(table: _Table, grid: Grid, study: Study) -> tuple[float, list
             f"its times give {measured:.2g} row(s) a second, so it holds no raw EEG. "
             f"{advice or 'Export every sample'}, and record or export again."
         )
+    if own:
+        return clock.settled_rate(own, measured, study.sfreq)
     if stated and abs(measured - stated) > clock.MOST_DRIFT * stated:
         raise UnreadableError(
-            f"{'it' if own else '`sfreq`'} states a rate of {stated:g} Hz, but its times give "
+            f"`sfreq` states a rate of {stated:g} Hz, but its times give "
             f"{measured:.4g} Hz. Correct the stated rate, or have the times ignored with "
             f"`reading: {{types: {{{time and time.name}: other}}}}`."
         )

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date, datetime
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,9 @@ _WIDTHS = {"label": 16, "transducer": 80, "unit": 8, "low": 8, "high": 8, "least
 _WIDTHS |= {"filter": 80, "samples": 8}
 _SCALED_BY_MNE = {"µV": 1e-6, "\x83\xcaV": 1e-6, "uV": 1e-6, "mV": 1e-3}
 _STAMP = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?")
+_NO_DATE = date(1985, 1, 1)
+"""EDF's earliest date, which stands for one that is unknown or has been removed."""
+_DAY = 24 * 3600
 _NEW_STRETCH = 1 << 16
 """The bit of BioSemi's Status channel that rises when recording starts or resumes."""
 
@@ -107,34 +111,60 @@ def _record_events(record: bytes) -> tuple[float | None, list[Event]]:
     return start, events
 
 
-def _time_of_day(header: _Header) -> int | None:
-    """When the file starts, in seconds; None if that has been anonymized."""
-    time = re.fullmatch(r".{8}(\d\d)\D(\d\d)\D(\d\d)", header.started)
-    if not time or header.started == "01.01.8500.00.00":
+def _start(header: _Header) -> datetime | None:
+    """When the file starts; None if that has been anonymized."""
+    fields = re.fullmatch(r"(\d\d)\D(\d\d)\D(\d\d)" * 2, header.started)
+    if not fields or header.started == "01.01.8500.00.00":
         return None
-    return 3600 * int(time[1]) + 60 * int(time[2]) + int(time[3])
+    day, month, year, hour, minute, second = map(int, fields.groups())
+    year += 1900 if year >= _NO_DATE.year % 100 else 2000
+    try:
+        return datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
 
 
-def _scored(path: Path, recording: _Header) -> list[Event]:
-    """The annotations of a file that holds nothing else, timed from the recording's start."""
+def _delay(own: datetime, recording: datetime) -> float:
+    """The seconds by which a file of annotations starts later than its recording."""
+    seconds = (own - recording).total_seconds()
+    if _NO_DATE in (own.date(), recording.date()):  # only the times of day can be compared
+        return (seconds + _DAY / 2) % _DAY - _DAY / 2
+    return seconds
+
+
+def _spans(header: _Header) -> list[list[int]]:
+    """Where the annotations lie in a data record, in bytes."""
+    return [header.offsets[i : i + 2] for i, s in enumerate(header.signals) if _is_annotations(s)]
+
+
+def scored_events(path: Path, started: datetime | None, notes: list[str]) -> list[Event]:
+    """The events of a file of annotations, timed from the start of its recording."""
     header = _header(path)
-    if not all(map(_is_annotations, header.signals)):
-        return []
-    data, size = path.read_bytes()[header.size :], header.offsets[-1]
+    data = path.read_bytes()[header.size :]
+    size = header.offsets[-1]
     if len(data) < header.records * size:
         raise UnreadableError(f"{path.name} is cut short; copy it again")
-    own, other = _time_of_day(header), _time_of_day(recording)
-    later = 0 if own is None or other is None else (own - other + 43200) % 86400 - 43200
-    return [(onset + later, length, text) for onset, length, text in _record_events(data)[1]]
+    spans = _spans(header)
+    parts = [data[at + a : at + b] for at in range(0, len(data), size) for a, b in spans]
+    own = _start(header)
+    later = _delay(own, started) if own and started else 0
+    how = "" if own and started else ", which is taken to start with the recording"
+    notes.append(f"Annotations were read from {path.name}{how}.")
+    _, events = _record_events(b"\0".join(parts))
+    return [(onset + later, length, text) for onset, length, text in events]
 
 
-def _timeline(path: Path, header: _Header, records: int, sfreq: float) -> list[Event]:
+def _timeline(
+    path: Path, header: _Header, records: int, sfreq: float, notes: list[str]
+) -> list[Event]:
     """The annotations on the clock of the stored samples, with a mark at each interruption."""
     offsets = header.offsets
-    spans = [offsets[i : i + 2] for i, s in enumerate(header.signals) if _is_annotations(s)]
+    spans = _spans(header)
     stored = np.arange(records) * header.seconds
     starts = stored.copy()
-    events = [event for file in annotation_files(path) for event in _scored(file, header)]
+    events = []
+    for scoring in annotation_files(path):
+        events += scored_events(scoring, _start(header), notes)
     with path.open("rb", buffering=0) as file:
         for index in range(records if spans else 0):
             parts = []
@@ -158,6 +188,8 @@ def _timeline(path: Path, header: _Header, records: int, sfreq: float) -> list[E
         recorded = np.any((starts - 1e-9 <= onset) & (onset < starts + header.seconds))
         if recorded or end > begin:
             kept.append((begin, end - begin, text))
+    if outside := len(set(events)) - len(kept):
+        notes.append(f"{outside} events lie outside the recording.")
     jumps = np.abs(np.diff(starts) - header.seconds) > 0.5 / sfreq
     return kept + [(time, 0.0, GAP) for time in stored[1:][jumps]]
 
@@ -261,11 +293,10 @@ def read_edf(path: Path, reading: Reading) -> Opened:
             raw.set_channel_types({name: "misc"}, on_unit_change="ignore")
         elif kind != "stim":
             opened.unitless.append(name)
-    events = _timeline(path, header, records, raw.info["sfreq"])
+    events = _timeline(path, header, records, raw.info["sfreq"], notes)
     raw.set_annotations(None)
     annotate(raw, events)
     _read_codes(path, header, records, opened, reading)
-    notes += [f"Annotations were read from {file.name}." for file in annotation_files(path)]
     if gaps := list(raw.annotations.description).count(GAP):
         notes.append(f"The recording has {counted(gaps, 'interruption')}, which no window spans.")
     return opened

@@ -4,9 +4,11 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 import numpy as np
 
+from compendium.cohort.base.numbers import THOUSANDS_ADVICE, decimal_marks, doubtful_number
 from compendium.cohort.readers.base import truncated
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError
@@ -178,6 +180,18 @@ def _refuse_thousands(rows: list[list[str]]) -> None:
             )
 
 
+def _refuse_other_mark(body: list[str], separator: str | None, usual: list[list[str]]) -> None:
+    """Refuse 1.250 anywhere among decimal commas, and 1,250 among decimal points."""
+    marks = decimal_marks(cell for row in usual for cell in row[:1000])
+    others = {"." if mark == "," else "," for mark in marks}
+    if separator == ",":  # only a quoted cell can hold a comma
+        body = [line for line in body if '"' in line]
+    suspects = [_cells(line, separator) for line in body if any(x in line for x in others)]
+    for column in zip_longest(*usual, *suspects, fillvalue="") if suspects else ():
+        if cell := doubtful_number(column, marks):
+            raise UnreadableError(f"it has {cell}, {THOUSANDS_ADVICE}")
+
+
 def _one_column(lines: list[str], reading: Reading) -> Grid:
     """A single column that holds every channel, which only the settings can divide."""
     count = len(reading.channel_names or ())
@@ -189,7 +203,9 @@ def _one_column(lines: list[str], reading: Reading) -> Grid:
         )
     places = [n for n, line in enumerate(lines) if line.strip() and not _is_comment(line)]
     places = places[1:] if number(lines[places[0]]) is None else places  # a heading
-    values = _convert([[lines[place].strip()] for place in places], places, {}).ravel()
+    cells = [lines[place].strip() for place in places]
+    _refuse_other_mark(cells, ";", [[cell] for cell in cells[:1000]])
+    values = _convert([[cell] for cell in cells], places, {}).ravel()
     if values.size % count:
         raise UnreadableError(
             f"its {values.size:,} numbers do not divide among the {count} channels of "
@@ -217,6 +233,7 @@ def read_grid(text: str, reading: Reading, marker: re.Pattern[str]) -> Grid:
     above = [_cells(line.lstrip("#%/ "), separator) for line in lines[:start]]
     above = [[cell.strip() for cell in row] for row in above if _filled(row)]
     places, notes = _body(lines, start, separator)
+    _refuse_other_mark([lines[place] for place in places], separator, usual)
     least = int(np.median([len(row) for row in usual]))
     least = min(least, max(_filled(row) for row in usual))
     if len(_cells(lines[places[-1]], separator)) < least:

@@ -38,3 +38,8 @@ def scale_when_read(raw: Any, index: int, factor: float) -> None:
 def stretch_starts(raw: Any) -> Any:
     """The first sample of each stretch of an EGI recording. Only an MFF folder lists them."""
     return raw._raw_extras[0].get("first_samps", [])
+
+
+def stretch_stops(raw: Any) -> Any:
+    """The sample after the last of each of those stretches."""
+    return raw._raw_extras[0].get("last_samps", [])

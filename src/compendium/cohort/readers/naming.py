@@ -21,7 +21,7 @@ from compendium.methods.core.interface import also_spelt
 _TYPES = {"scalp": "eeg", "eye": "eog", "other": "misc", "unknown": "misc", "repeat": "misc"}
 
 
-def _setting(values: Mapping[str, str], *labels: str) -> str | None:
+def setting_for(values: Mapping[str, str], *labels: str) -> str | None:
     """What a setting says of a channel, under the file's spelling or the standard one."""
     for spelling in (folded, lambda label: folded(canonical(label))):
         for key, value in values.items():
@@ -40,7 +40,7 @@ def _as_written(labels: Sequence[str]) -> list[str]:
 
 def _names(labels: Sequence[str], reading: Reading) -> tuple[list[str], list[str]]:
     written = [" ".join(label.split()) for label in _as_written(labels)]
-    given = [_setting(reading.rename, label) for label in written]
+    given = [setting_for(reading.rename, label) for label in written]
     grid = {label for label in lettered_grid(written) if not given[written.index(label)]}
     names = [
         re.sub(r"(\d+)$", r"_\1", label) if label in grid else canonical(name or label)
@@ -78,7 +78,7 @@ def classify(
     for index, (label, name) in enumerate(zip(labels, names, strict=True)):
         if found[index] == "unknown" and label in on_scalp:
             found[index] = "scalp"
-        found[index] = _setting(reading.types, label, name) or found[index]
+        found[index] = setting_for(reading.types, label, name) or found[index]
         seen[name] += 1
         if seen[name] > 1:
             names[index] = f"{name} ({seen[name]})"
@@ -96,20 +96,20 @@ def standardize(opened: Opened, reading: Reading) -> None:
     signal = opened.signal
     types = dict(zip(signal.ch_names, signal.get_channel_types(), strict=True))
     labels = [
-        label for label, kind in types.items() if kind == "eeg" or _setting(reading.types, label)
+        label for label, kind in types.items() if kind == "eeg" or setting_for(reading.types, label)
     ]
     names, found, notes = classify(labels, reading, opened.on_scalp)
     renames = {label: canonical(label) for label in types} | dict(zip(labels, names, strict=True))
     taken = set(names)
     for label in (label for label in types if label not in labels):
-        name = canonical(_setting(reading.rename, label) or label)
+        name = canonical(setting_for(reading.rename, label) or label)
         renames[label] = f"{label} ({types[label]})" if name in taken else name
         taken.add(renames[label])
     changes = {label: _TYPES[role] for label, role in zip(labels, found, strict=True)}
     changes |= {x: "eog" for x, kind in types.items() if kind == "misc" and "eog" in x.lower()}
     signal.del_proj([i for i, proj in enumerate(signal.info["projs"]) if not proj["active"]])
     for label, kind in changes.items():
-        _retype(signal, label, kind)
+        retype(signal, label, kind)
     signal.rename_channels(renames)
     opened.unitless = [renames[label] for label in opened.unitless if label in renames]
     opened.notes += notes
@@ -131,7 +131,7 @@ def standardize(opened: Opened, reading: Reading) -> None:
         )
 
 
-def _retype(signal: Any, label: str, kind: str) -> None:
+def retype(signal: Any, label: str, kind: str) -> None:
     """Set a type directly: MNE's own method would drop the unit, and refuses under projectors."""
     from mne.io.constants import FIFF
 

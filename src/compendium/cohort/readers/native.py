@@ -9,8 +9,8 @@ import mne
 import numpy as np
 
 from compendium._moved import moved_names
-from compendium.cohort.readers.base import GAP, Opened, annotate, truncated
-from compendium.cohort.readers.mne_internals import PiecewiseRaw, stretch_starts
+from compendium.cohort.readers.base import Opened, truncated
+from compendium.cohort.readers.mne_internals import PiecewiseRaw
 from compendium.cohort.readers.positions import points_of
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError
@@ -47,16 +47,6 @@ def read_fif(path: Path, reading: Reading) -> Opened:
     return Opened(signal, notes, on_scalp=list(points_of(signal.info)))
 
 
-def read_egi(path: Path, reading: Reading) -> Opened:
-    """Open EGI's simple binary file or its MFF folder."""
-    raw = mne.io.read_raw_egi(path)
-    # MNE marks a pause between two stretches, but not the joint of two that touch.
-    starts = stretch_starts(raw)[1:]
-    annotate(raw, [(start / raw.info["sfreq"], 0.0, GAP) for start in starts])
-    # Each kind of event is an annotation already, and also a channel of ones and zeros.
-    return Opened(raw, has_events=not reading.marker)
-
-
 def read_nedf(path: Path, reading: Reading) -> Opened:
     """Open a Neuroelectrics file, whole: MNE fails on pieces that split its blocks of five."""
     return Opened(mne.io.read_raw_nedf(path, preload=True))
@@ -73,5 +63,6 @@ def read_other(path: Path, reading: Reading) -> Opened:
 __getattr__ = moved_names(
     __name__,
     read_brainvision="cohort.readers.vendors.brainvision",
+    read_egi="cohort.readers.vendors.egi",
     read_eeglab="cohort.readers.vendors.eeglab",
 )

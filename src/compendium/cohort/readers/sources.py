@@ -4,6 +4,7 @@ import filecmp
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from compendium.cohort.base.encodings import decode, read_bytes
@@ -21,10 +22,17 @@ BINARY = (
 _COMPANIONS = {
     ".set": (".fdt", ".dat"),
     ".eeg": (".21e", ".pnt", ".log"),
+    ".cnt": (".evt", ".seg"),
     ".data": (".head",),
     ".lay": (".dat",),
     ".dat": (".dap", ".rs3", ".cef"),
     ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
+}
+EDF = (".edf", ".bdf", ".rec")
+_SIGNATURES = {
+    rb"0 {7}.{160}(\d\d\D\d\d\D\d\d){2}": ".edf",
+    rb"\xffBIOSEMI": ".bdf",
+    rb"XDF:": ".xdf",
 }
 _SCORINGS = ("Hypnogram", "hypnogram", "sleepscoring", "annotations", "Annotations")
 
@@ -38,6 +46,17 @@ def suffix(path: Path) -> str:
     ('.edf', '.fif')
     """
     return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def format_of(path: Path) -> str:
+    """A file's type by its extension or, if that names no format, by its first bytes."""
+    if suffix(path) not in (*BINARY, *ARRAYS):
+        with suppress(InputError):
+            start = read_bytes(path, 256)
+            for signature, kind in _SIGNATURES.items():
+                if re.match(signature, start, re.S):
+                    return kind
+    return suffix(path)
 
 
 def stem(path: Path) -> str:
@@ -99,16 +118,15 @@ def _later_parts(path: Path) -> list[Path]:
 
 
 def annotation_files(path: Path) -> list[Path]:
-    """The EDF+ file that holds an EDF or BDF recording's annotations, such as its sleep stages."""
-    if suffix(path) not in (".edf", ".bdf", ".rec"):
-        return []
-    base = re.sub(r"(?i)[-_ ]psg$", "", path.stem)
+    """The EDF+ files that hold a recording's annotations, such as its sleep stages."""
+    base = re.sub(r"(?i)[-_ ]psg$", "", stem(path))
     names = (f"{base}{joint}{word}.edf" for word in _SCORINGS for joint in "-_ ")
-    found = [file for name in names if (file := path.with_name(name)).is_file()]
+    # Where letter case does not matter, two of these names find the same file.
+    found = {x.lower(): file for x in names if (file := path.with_name(x)).is_file()}
     if not found and re.fullmatch(r"S[CT]\d{4}[A-Z]0-PSG", path.stem):
         # In Sleep-EDF, the last letter of a hypnogram's name stands for its scorer.
-        found = sorted(path.parent.glob(f"{base[:-1]}?-Hypnogram.edf"))
-    return found[:1]
+        return sorted(path.parent.glob(f"{base[:-1]}?-Hypnogram.edf"))[:1]
+    return list(found.values())
 
 
 def side_files(path: Path) -> list[Path]:
@@ -135,14 +153,16 @@ def file_source(path: Path, name: str) -> Source:
     """The source for one recording, with its side files and any BIDS sidecars."""
     from compendium.cohort.readers import bids
 
+    own = [path]
+    details = {}
     if path.is_dir():
         inside = sorted(file for file in path.rglob("[!.]*") if file.is_file())
-        depth = len(inside[0].relative_to(path).parts) if inside else 0
-        return Source(name, tuple(inside) or (path,), details={"depth": str(depth)})
-    paths = (path, *side_files(path))
+        details["depth"] = str(len(inside[0].relative_to(path).parts) if inside else 0)
+        own = inside or own
+    paths = (*own, *side_files(path))
     if bids.root_of(path):
-        return Source(name, (*paths, *bids.sidecars(path)), "bids")
-    return Source(name, paths)
+        return Source(name, tuple(dict.fromkeys((*paths, *bids.sidecars(path)))), "bids", details)
+    return Source(name, paths, details=details)
 
 
 def main_path(source: Source) -> Path:

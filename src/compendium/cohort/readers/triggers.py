@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compendium.cohort.base.labels import folded
+from compendium.cohort.base.labels import folded, listed
 from compendium.cohort.base.recording import State
 from compendium.cohort.readers.base import Opened, annotate, code_name, name_epochs
 from compendium.cohort.settings.reading import Reading
@@ -19,6 +19,7 @@ MARKER = re.compile(
     re.I,
 )
 """The names by which a channel or column is taken to hold codes."""
+_LIKE_MARKER = re.compile(r"marker|trigger|event", re.I)
 _COMBINED = ("sti101", "sti 014", "status")
 """Channels that hold the sum of a system's other trigger lines."""
 _STATUS_BITS = 0xFFFF
@@ -142,6 +143,14 @@ def _chosen(opened: Opened, reading: Reading) -> list[str]:
     return [label for label in found if label not in reading.types]
 
 
+def _unread(opened: Opened, chosen: list[str]) -> list[str]:
+    """The channels that look as if they held codes, and that give no events."""
+    signal = opened.signal
+    kinds = zip(signal.ch_names, signal.get_channel_types(), strict=True)
+    named = [x for x, kind in kinds if kind != "syst" and _LIKE_MARKER.search(x)]
+    return [x for x in dict.fromkeys([*trigger_channels(signal), *named]) if x not in chosen]
+
+
 def take_events(opened: Opened, reading: Reading) -> None:
     """Turn the channels of codes into annotations and states, and set them aside."""
     signal, labels = opened.signal, _chosen(opened, reading)
@@ -150,6 +159,11 @@ def take_events(opened: Opened, reading: Reading) -> None:
     else:
         for label in labels:
             _annotate_channel(opened, label, reading, f"{label}/" if len(labels) > 1 else "")
+    unread = [label for label in _unread(opened, labels) if label not in reading.types]
+    if unread and not reading.marker and not hasattr(signal, "events"):
+        opened.notes.append(
+            f"No events were taken from {listed(unread)}; `reading.marker` takes them from one."
+        )
     if reading.trigger_mask and not (labels or opened.states):
         opened.notes.append("`reading.trigger_mask` does not apply to this file.")
     kinds = zip(signal.ch_names, signal.get_channel_types(), strict=True)

@@ -14,19 +14,23 @@ _USUAL = (1.0, 150.0)
 _POSSIBLE = (0.05, 5000.0)
 
 
+def sampled_seconds(signal: Any) -> np.ndarray:
+    """Sixteen seconds, or epochs, spread over the scalp channels: ``(16, channels, samples)``."""
+    scalp = np.flatnonzero(np.array(signal.get_channel_types()) == "eeg")
+    if hasattr(signal, "events"):
+        items = np.unique(np.linspace(0, len(signal) - 1, 16).astype(int))
+        return signal.get_data(scalp, item=items)
+    size = min(max(round(signal.info["sfreq"]), 16), signal.n_times)
+    starts = np.unique(np.linspace(0, signal.n_times - size, 16).astype(int))
+    return np.array([signal.get_data(scalp, start, start + size) for start in starts])
+
+
 def typical_amplitude(signal: Any) -> float:
     """The median standard deviation of the scalp channels over detrended seconds.
 
-    Sixteen seconds, or epochs, spread over the recording are read. Those that are flat or
-    incomplete do not count; if none is left, the result is NaN.
+    Seconds that are flat or incomplete do not count; if none is left, the result is NaN.
     """
-    if hasattr(signal, "events"):
-        items = np.unique(np.linspace(0, len(signal) - 1, 16).astype(int))
-        blocks = signal.get_data("eeg", item=items)
-    else:
-        size = min(max(round(signal.info["sfreq"]), 16), signal.n_times)
-        starts = np.unique(np.linspace(0, signal.n_times - size, 16).astype(int))
-        blocks = np.array([signal.get_data("eeg", start, start + size) for start in starts])
+    blocks = sampled_seconds(signal)
     rows = blocks.reshape(-1, blocks.shape[-1])
     rows = rows[np.isfinite(rows).all(axis=1) & (rows != rows[:, :1]).any(axis=1)]
     if not rows.size:

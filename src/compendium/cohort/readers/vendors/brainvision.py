@@ -1,6 +1,7 @@
 """BrainVision. MNE passes over several keys that say how the samples lie, so they are read here."""
 
 import re
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -109,6 +110,15 @@ def _markers(path: Path) -> list[Marker]:
     return markers
 
 
+def _started(markers: Path) -> datetime | None:
+    """The date and time that the first marker gives to the first sample."""
+    stamp = re.search(r"(?im)^Mk1=New Segment,[^,]*,1,\d*,\d*,(\d{20})", read_text(markers))
+    try:
+        return datetime.strptime(stamp[1], "%Y%m%d%H%M%S%f") if stamp else None
+    except ValueError:  # anonymized, as zeros
+        return None
+
+
 def _binary(path: Path, keys: Keys, info: Any, width: int) -> tuple[Any, str | None]:
     """The samples, to be read piece by piece, and any sign that they are cut short."""
     big = keys["usebigendianorder"] == "YES"
@@ -212,6 +222,8 @@ def read_brainvision(path: Path, reading: Reading) -> Opened:
     points = _points(sections, raw.ch_names)
     opened = Opened(raw, on_scalp=list(points), points=points, unit=commonest(units))
     markers = _markers(files["MarkerFile"]) if "MarkerFile" in files else []
+    if markers:
+        opened.started = _started(files["MarkerFile"])
     if "MarkerFile" not in files or not files["MarkerFile"].stat().st_size:
         opened.notes.append("There is no marker file, or an empty one, so there are no events.")
     opened.notes += reference_notes((name, reference) for name, reference, *_ in channels)

@@ -6,13 +6,22 @@ from typing import Any
 import mne
 import numpy as np
 
-from compendium.cohort.readers.base import Event, Opened, annotate, code_name, name_epochs, rescale
+from compendium.cohort.readers.base import (
+    Event,
+    Opened,
+    annotate_within,
+    code_name,
+    name_epochs,
+    rescale,
+)
 from compendium.cohort.readers.positions import points_of
 from compendium.cohort.readers.sources import side_files
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError
 
 _FIELDS = "EEG event epoch reject srate pnts trials nbchan xmin".split()
+_REJECTIONS = "rejmanual rejglobal rejthresh rejconst rejjp rejkurt rejfreq".split()
+"""The marks of EEGLAB's ways to reject epochs: by eye, all together, and each by a statistic."""
 _UNNAMED = "no event at 0 s"
 Row = dict[str, Any]
 
@@ -88,8 +97,9 @@ def _epochs(path: Path, eeg: Row, field: str) -> Opened:
     name_epochs(opened.signal, names)
     if unnamed := names.count(_UNNAMED):
         opened.notes.append(f"{unnamed} of its {count} epochs have no event at time zero.")
-    marks = eeg["reject"].get("rejmanual", []) if isinstance(eeg.get("reject"), dict) else []
-    rejected = set(np.flatnonzero(marks).tolist()) if np.size(marks) == count else set()
+    fields = eeg["reject"] if isinstance(eeg.get("reject"), dict) else {}
+    marks = [fields[name] for name in _REJECTIONS if np.size(fields.get(name, [])) == count]
+    rejected = {int(index) for each in marks for index in np.flatnonzero(each)}
     first = opened.signal.tmin * opened.signal.info["sfreq"]
     last = first + len(opened.signal.times) - 1
     for index, events in enumerate(within):
@@ -143,8 +153,8 @@ def read_eeglab(path: Path, reading: Reading) -> Opened:
     else:
         raw = mne.io.read_raw_eeglab(path).set_annotations(None)
         events = events_of(eeg.get("event"), raw.info["sfreq"], field or "type")
-        annotate(raw, [event for event in events if event[0] < raw.duration])
         opened = Opened(raw)
+        annotate_within(opened, events)
     opened.has_events, opened.on_scalp = bool(field), list(points_of(opened.signal.info))
     if reading.unit:  # a set states no unit: microvolts are only the custom
         opened.unitless = list(opened.signal.ch_names)

@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from compendium.cohort.readers.base import GAP, Opened, annotate, code_name, epochs_of
+from compendium.cohort.readers.clock import settled_rate
 from compendium.cohort.readers.layout import required_rate
 from compendium.cohort.settings.study import Study
 from compendium.errors import UnreadableError
@@ -45,16 +46,14 @@ def read_trials(data: dict[str, Any], study: Study) -> Opened:
     if [x.shape for x in trials] != [(len(labels), len(time)) for time in times]:
         raise UnreadableError("its trials do not fit its labels and times; save it again")
     measured = (len(times[0]) - 1) / (times[0][-1] - times[0][0])
-    sfreq = required_rate(float(data.get("fsample", round(measured, 6))))
-    if abs(measured - sfreq) > 0.01 * sfreq:
-        raise UnreadableError(
-            f"its fsample is {sfreq:g} Hz, but its times give {measured:.4g} Hz; correct one"
-        )
+    stated = required_rate(float(data.get("fsample", round(measured, 6))))
+    sfreq, remarks = settled_rate(stated, measured, study.sfreq)
     marker = study.reading.marker
     marker = marker if re.fullmatch(r"(?i)trialinfo\W*\d*|\d+", marker or "") else None
     names, notes = _names(data, len(trials), marker)
+    notes += remarks
     info = mne.create_info(labels, sfreq, "eeg")
-    zeros = [-round(time[0] * sfreq) for time in times]
+    zeros = [-round(time[0] * measured) for time in times]
     opened = Opened(None, notes, unitless=list(info.ch_names), has_events=bool(marker))
     if len(trials) > 1 and len({*zip(zeros, map(len, times), strict=True)}) == 1:
         opened.signal = epochs_of(np.array(trials), info, -zeros[0] / sfreq, names)

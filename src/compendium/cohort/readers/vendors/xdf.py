@@ -77,38 +77,57 @@ def _events(streams: list[Stream], times: Array, sfreq: float) -> list[Event]:
         stamps = stream["time_stamps"]
         samples = np.interp(stamps, times, np.arange(len(times))).round().astype(int)
         for stamp, sample, row in zip(stamps, samples, stream["time_series"], strict=True):
-            if abs(times[sample] - stamp) <= 1 / sfreq and (name := code_name(row[0])):
+            name = "/".join(filter(None, map(code_name, row)))
+            if abs(times[sample] - stamp) <= 1 / sfreq and name:
                 events.append((sample / sfreq, 0.0, name))
     return events
 
 
-def read_xdf(path: Path, reading: Reading) -> Opened:
-    """Open the EEG stream, with the markers of the others on its clock."""
+def _streams(path: Path) -> list[Stream]:
+    """The streams that hold anything, with their time stamps on one clock."""
     from pyxdf import load_xdf
 
+    logger = logging.getLogger("pyxdf")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        streams, _ = load_xdf(path, dejitter_timestamps=False)
+    finally:
+        logger.setLevel(level)
+    return [stream for stream in streams if len(stream["time_stamps"])]
+
+
+def _channel_type(channel: dict[str, Any]) -> str:
+    kind = folded(_entry(channel, "type"))
+    return {"": "eeg", "eeg": "eeg", "eog": "eog"}.get(kind, "misc")
+
+
+def read_xdf(path: Path, reading: Reading, sfreq: float | None = None) -> Opened:
+    """Open the EEG stream, with the markers of the others on its clock."""
     notes = [] if _is_whole(path) else [truncated("it ends inside a chunk", reading)]
-    logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
-    streams, _ = load_xdf(path, dejitter_timestamps=False)
-    streams = [stream for stream in streams if len(stream["time_stamps"])]
+    streams = _streams(path)
     eeg = _eeg_stream(streams, reading)
-    sfreq, stamps, values = _rate(eeg), eeg["time_stamps"], eeg["time_series"].T.astype(float)
+    stamps = eeg["time_stamps"]
+    values = eeg["time_series"].T.astype(float)
+    measured = clock.rate(stamps, "s", _rate(eeg)) or _rate(eeg)
+    sfreq, remarks = clock.settled_rate(_rate(eeg), measured, sfreq)
+    notes += remarks
     gaps = clock.jumps(stamps, 1 / sfreq)
-    measured = clock.rate(stamps, "s", sfreq) or sfreq
-    if abs(measured - sfreq) > clock.MOST_DRIFT * sfreq:
-        raise UnreadableError(
-            f"its stream states a rate of {sfreq:g} Hz, but its time stamps give {measured:.4g} Hz"
-        )
-    notes += clock.drift_notes(measured, sfreq)
     channels = (_entry(eeg["info"], "desc", "channels") or {}).get("channel", [])
     channels = channels if len(channels) == len(values) else [{}] * len(values)
     names = [_entry(channel, "label") for channel in channels]
     if not all(names):
         names, remarks = names_for(len(values), reading)
         notes += remarks
-    kinds = {"": "eeg", "eeg": "eeg", "eog": "eog"}
-    types = [kinds.get(folded(_entry(channel, "type")), "misc") for channel in channels]
+    types = list(map(_channel_type, channels))
     units = [voltage_unit(_entry(channel, "unit")) for channel in channels]
     values *= np.array([[VOLTS[unit or "V"]] for unit in units])
+    # Brain Products' connectors can send the converter's counts, with the size of one count.
+    factors = [float(_entry(x, "scaling_factor").replace(",", ".") or 1) for x in channels]
+    values *= np.array(factors)[:, None]
+    if scaled := sorted(set(factors) - {1}):
+        sizes = listed(f"{factor:g}" for factor in scaled)
+        notes.append(f"The samples were multiplied by the stream's scaling_factor ({sizes}).")
     raw = mne.io.RawArray(values, mne.create_info(names, sfreq, types))
     unitless = [name for name, unit in zip(raw.ch_names, units, strict=True) if not unit]
     opened = Opened(raw, notes, unitless, unit=commonest(units))
@@ -119,6 +138,9 @@ def read_xdf(path: Path, reading: Reading) -> Opened:
     markers = [stream for stream in streams if stream is not eeg and _holds_markers(stream)]
     if named := [s for s in markers if _entry(s["info"], "name") == reading.marker]:
         markers, opened.has_events = named, True
+    read = {id(stream) for stream in (eeg, *markers)}
+    if unread := [_entry(s["info"], "name") for s in streams if id(s) not in read]:
+        notes.append(f"These streams were not read, as EEG or as events: {listed(unread)}.")
     events = _events(markers, clock.smoothed(stamps, gaps), sfreq)
     annotate(raw, events)
     if lost := sum(len(stream["time_stamps"]) for stream in markers) - len(events):
@@ -128,4 +150,4 @@ def read_xdf(path: Path, reading: Reading) -> Opened:
 
 def _holds_markers(stream: Stream) -> bool:
     text = isinstance(stream["time_series"], list)
-    return not _rate(stream) and (text or stream["time_series"].shape[1] == 1)
+    return text or (not _rate(stream) and stream["time_series"].shape[1] == 1)
