@@ -101,13 +101,29 @@ def run(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(help="The folder of recordings.")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(help="The folder of recordings.")],
+    sfreq: Annotated[
+        float | None, typer.Option(metavar="HZ", help="The rate, if the files do not say.")
+    ] = None,
+    channels: Annotated[
+        str | None, typer.Option(metavar="A,B,C", help="The channels, if the files name none.")
+    ] = None,
+    unit: Annotated[str | None, typer.Option(help="Such as uV, if the files do not say.")] = None,
+) -> None:
     """Look at the recordings and write a commented study.yml beside them."""
+    from compendium.cohort.drafting.init import TO_SETTLE
     from compendium.cohort.drafting.init import init as write_study
 
+    names = None if channels is None else channels.split(",")
     with _without_traceback():
-        path = write_study(folder)
+        path = write_study(folder, sfreq=sfreq, channels=names, unit=unit)
     typer.echo(f'Wrote {path}. Read its guesses, then run: compendium check "{path}"')
+    if TO_SETTLE in path.read_text(encoding="utf-8"):
+        typer.echo(
+            f"First see to the lines marked {TO_SETTLE}. If they ask for the rate, the channels or "
+            "the unit, delete the draft and run init again with --sfreq, --channels or --unit."
+        )
 
 
 @app.command()

@@ -14,10 +14,11 @@ from scipy.io import savemat
 
 from compendium.cohort.base.channels import roles
 from compendium.cohort.discovery.discover import discover, survey
-from compendium.cohort.preparing.events import event_names, find_states
+from compendium.cohort.preparing.events import event_names, find_events, find_states
 from compendium.cohort.readers import clock
 from compendium.cohort.readers.positions import places_of
 from compendium.cohort.readers.sources import file_source
+from compendium.cohort.settings.events import Events
 from compendium.cohort.settings.study import Study
 from compendium.errors import UnreadableError
 
@@ -298,3 +299,12 @@ def test_a_source_lists_every_file_that_its_reader_needs(
         assert reads_alike_from_its_listed_files(path, tmp_path / str(index), load), path.name
     for path in paths[:6]:  # a table of events works beside every format
         assert event_names(load(path).signal) == {"go": 1}
+
+
+def test_mnes_list_of_events_is_read_with_its_recording(tmp_path, load, microvolts):
+    info = mne.create_info(NAMES, 128, "eeg")
+    raw = mne.io.RawArray(microvolts * 1e-6, info, first_samp=1000, verbose="error")
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    mne.write_events(tmp_path / "a-eve.fif", np.array([[1128, 0, 7]]), verbose="error")
+    samples, names = find_events(load(tmp_path / "a_raw.fif").signal, Events())
+    assert (samples.tolist(), names) == ([128], ["7"])

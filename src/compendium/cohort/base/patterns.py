@@ -10,7 +10,7 @@ from unicodedata import normalize
 from compendium.cohort.base.labels import folded, natural, plain
 from compendium.errors import InputError, unknown
 
-FIELDS = ("subject", "number", "group", "condition", "run")
+FIELDS = ("subject", "number", "group", "condition", "run", "channel")
 WILDCARD = re.compile(r"(\{[^{}]*\}|\*+)")
 Fields = dict[str, str]
 

@@ -26,7 +26,7 @@ class Source:
     paths: tuple[Path, ...]
     """Every file whose content affects what is read, the main one first."""
     kind: str = "file"
-    """``file``, ``bids``, ``uci`` or ``simulated``."""
+    """``file``, ``bids``, ``uci``, ``channels`` (a file for each) or ``simulated``."""
     details: dict[str, str] = field(default_factory=dict, hash=False)
     """Whatever else the reader needs. It is part of the key of every stored result."""
 

@@ -15,6 +15,10 @@ from compendium.cohort.base.labels import folded
 from compendium.errors import InputError
 
 SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+SUBJECT_HEADINGS = (
+    *("subject", "subjects", "subject id", "subjectid", "subject code", "subj", "sub"),
+    *("participant", "participants", "participant id", "participantid", "patient id", "id"),
+)
 MAX_ROWS = 100_000
 Rows = list[list[str]]
 

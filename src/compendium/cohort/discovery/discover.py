@@ -141,7 +141,8 @@ def _clashes(entries: list[Entry], groups: dict[str, str]) -> list[str]:
         memberships.setdefault(entry.subject, set()).add(groups.get(entry.group, ""))
         place = (entry.subject, plain(entry.group), plain(entry.condition), entry.run)
         places.setdefault(place, []).append(entry.source.name)
-        readers.setdefault(samples_file(entry.source).absolute(), []).append(entry.source.name)
+        samples = (samples_file(entry.source).absolute(), entry.source.details.get("subject"))
+        readers.setdefault(samples, []).append(entry.source.name)
     problems = []
     if torn := [f"{s} ({' and '.join(sorted(g))})" for s, g in memberships.items() if len(g) > 1]:
         problems.append(

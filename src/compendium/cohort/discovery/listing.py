@@ -1,7 +1,9 @@
 """The three ways to say where recordings are: a pattern, a BIDS root and a table of files."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 from unicodedata import normalize
 
@@ -13,6 +15,7 @@ from compendium.cohort.base.sheets import SHEET_SUFFIXES, heading, read_sheet
 from compendium.cohort.discovery.participants import SUBJECT_HEADINGS
 from compendium.cohort.readers import bids, uci
 from compendium.cohort.readers.sources import FOLDERS, file_source, is_trial, shown, stem, suffix
+from compendium.cohort.readers.stacked import Stack
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
 
@@ -49,13 +52,60 @@ class Listing:
     """Whether the column that ``group`` names was in the table of files."""
 
 
+def _join_channels(
+    files: dict[Path, patterns.Fields], folders: Sequence[Path]
+) -> list[tuple[Source, patterns.Fields]]:
+    """One source for the files whose names differ only in their ``{channel}``."""
+    sets: dict[tuple[tuple[str, str], ...], list[Path]] = {}
+    for path, fields in files.items():
+        labels = tuple(sorted((key, value) for key, value in fields.items() if key != "channel"))
+        sets.setdefault(labels, []).append(path)
+    runs = []
+    for labels, paths in sets.items():
+        names = [files[path]["channel"] for path in paths]
+        if len(set(names)) < len(names):
+            raise InputError(
+                f"recordings: several files beside {paths[0].name} hold one channel of the same "
+                "recording; tell them apart with {subject}, {condition} or {run}"
+            )
+        name = "*".join(shown(paths[0], folders).rsplit(names[0], 1))
+        source = Source(name, tuple(paths), "channels", {"names": "/".join(names)})
+        runs.append((source, dict(labels)))
+    return runs
+
+
+def _split_by_subject(listing: Listing, study: Study, column: str) -> None:
+    """Give each subject of a table their own entry, and a group if the table has that column."""
+    whole = listing.entries
+    listing.entries = []
+    for entry in whole:
+        try:
+            stack = Stack.read(entry.source.paths[0], column)
+        except InputError as error:
+            listing.problems.append(f"{entry.source.name}: {error}")
+            continue
+        subjects = stack.column(column)
+        groups = stack.column(study.group) if study.group else []
+        listing.grouped |= bool(groups)
+        pairs = dict.fromkeys(zip_longest(subjects, groups, fillvalue=entry.group))
+        if nameless := subjects.count(""):
+            listing.notes.append(f"{entry.source.name}: {nameless} rows have no {column}.")
+        for subject, group in (pair for pair in pairs if pair[0]):
+            details = {"subject": subject, "group_column": str(study.group) if groups else ""}
+            source = replace(entry.source, name=f"{entry.source.name} ({subject})", details=details)
+            listing.entries.append(replace(entry, source=source, subject=subject, group=group))
+
+
 def _labelled(files: dict[Path, patterns.Fields], start: Path, study: Study) -> list[Entry]:
     """Entries for files, leaving out those that are only the side files of others."""
     trials = {path: fields for path, fields in files.items() if is_trial(path)}
     folders = (study.folder, start)
-    sources = {p: file_source(p, shown(p, folders)) for p in files if p not in trials}
+    channels = {path: fields for path, fields in files.items() if "channel" in fields}
+    whole = [path for path in files if path not in trials and path not in channels]
+    sources = {path: file_source(path, shown(path, folders)) for path in whole}
     sides = {side for source in sources.values() for side in source.paths[1:]}
     runs = [(source, files[path]) for path, source in sources.items() if path not in sides]
+    runs += _join_channels(channels, folders)
     entries = []
     for source, fields in runs + uci.gather(trials, folders, by_stimulus=bool(study.conditions)):
         subject = fields.get("subject") or normalize("NFC", stem(Path(source.name)))
@@ -71,7 +121,9 @@ def _labelled(files: dict[Path, patterns.Fields], start: Path, study: Study) -> 
 def _with_subject(pattern: str) -> str:
     """A lone ``*`` stands for the subject when nothing else does."""
     named = re.search(r"(?i)\{\s*(subject|number)\s*\}", pattern)
-    return pattern if named else re.sub(r"^([^*]*)\*([^*]*)$", r"\1{subject}\2", pattern)
+    if named or pattern.endswith(".*"):  # an extension is nobody
+        return pattern
+    return re.sub(r"^([^*]*)\*([^*]*)$", r"\1{subject}\2", pattern)
 
 
 def _from_pattern(study: Study) -> Listing:
@@ -126,6 +178,8 @@ def _from_bids(root: Path, study: Study) -> Listing:
         labels = [entities[key] for key in varying or (["task"] if study.conditions else [])]
         entities["condition"] = "_".join(filter(None, labels))
     listing.entries = _labelled(files, root, study)
+    if earlier := sorted(path.name for path in root.glob("sub-*/**/*_eeg_old*.xdf")):
+        listing.notes.append(f"Not used, as LabRecorder has replaced them: {listed(earlier)}.")
     if (root / "participants.tsv").is_file():
         listing.participants = root / "participants.tsv"
     return listing
@@ -178,6 +232,13 @@ def is_file_table(path: Path) -> bool:
 
 def list_runs(study: Study) -> Listing:
     """Find the runs that a study's ``recordings`` names."""
+    listing = _list_files(study)
+    if study.reading.subject:
+        _split_by_subject(listing, study, study.reading.subject)
+    return listing
+
+
+def _list_files(study: Study) -> Listing:
     path = patterns.locate(study.folder, study.recordings)
     if not path.exists():
         return _from_pattern(study)

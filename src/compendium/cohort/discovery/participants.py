@@ -5,13 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from compendium.cohort.base.labels import Matcher, counted, folded, listed, plain
-from compendium.cohort.base.sheets import Spreadsheet, heading, read_sheet
+from compendium.cohort.base.sheets import SUBJECT_HEADINGS, Spreadsheet, heading, read_sheet
 from compendium.errors import InputError, unknown
 
-SUBJECT_HEADINGS = (
-    *("subject", "subjects", "subject id", "subjectid", "subject code", "subj", "sub"),
-    *("participant", "participants", "participant id", "participantid", "patient id", "id"),
-)
 MISSING = ("", "n/a", "na", "nan", "#n/a", "null", "-", "–", "?")
 
 

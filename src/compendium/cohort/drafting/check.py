@@ -10,6 +10,7 @@ from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.base.recording import Inventory, Loaded, Recording, Source
 from compendium.cohort.discovery.discover import survey
 from compendium.cohort.drafting.rehearsal import Costs, costs, rehearse, sampled, timed, without_ica
+from compendium.cohort.drafting.remarks import Remarks, merged
 from compendium.cohort.drafting.summaries import HeaderSummary
 from compendium.cohort.preparing.channel_check import misspelt_channels
 from compendium.cohort.preparing.events import answers_to, matches
@@ -23,7 +24,6 @@ from compendium.wording import span
 
 _MOST_IN_FULL = 4
 """Once the study is known to run, no more files than this are prepared whole to settle a doubt."""
-Remarks = dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -247,7 +247,8 @@ def _estimate(files: _Files, study: Study) -> str:
 
 
 def _by_file(remarks: Remarks) -> list[str]:
-    return [f"{listed(dict.fromkeys(names), 3)}: {text}" for text, names in remarks.items()]
+    once = merged(remarks).items()
+    return [f"{listed(dict.fromkeys(names), 3)}: {text}" for text, names in once]
 
 
 def _section(title: str, lines: Sequence[str]) -> list[str]:

@@ -150,13 +150,15 @@ def _regions(opened: OpenedRuns, guess: Guess) -> None:
     if set(regions) - {"all"}:
         comment = "GUESS: regions of this cap with three pairs or more, and links between them."
         guess.set("regions", regions, comment)
-    elif not opened.places and len(channels) >= head.FEWEST and "reading" not in guess.comments:
-        guess.offer(
-            "reading",
-            {"montage": "GSN-HydroCel-129"},
+    elif not opened.places and len(channels) >= head.FEWEST:
+        advice = (
             "The channels have no positions, which maps, regions and ICA need. Name the cap as "
-            "MNE-Python does, such as biosemi128 or:",
+            "MNE-Python does, such as biosemi128"
         )
+        if "reading" in guess.comments:
+            guess.comments["reading"].append(f"{advice}, by adding `montage` here.")
+        else:
+            guess.offer("reading", {"montage": "GSN-HydroCel-129"}, f"{advice} or:")
 
 
 def guess_cleaning(signal: Any, guess: Guess) -> None:

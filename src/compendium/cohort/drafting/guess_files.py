@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
+from compendium.cohort.base.channels import is_electrode
 from compendium.cohort.base.encodings import decode, read_bytes
 from compendium.cohort.base.labels import counted, folded, listed
 from compendium.cohort.base.patterns import visible
@@ -20,6 +22,7 @@ from compendium.cohort.discovery.participants import (
     subject_column,
 )
 from compendium.cohort.drafting.guess_pattern import CONTROLS, guess_pattern
+from compendium.cohort.drafting.guess_recordings import find_recordings, is_one_column
 from compendium.cohort.readers import bids
 from compendium.cohort.readers.sources import (
     ARRAYS,
@@ -28,10 +31,10 @@ from compendium.cohort.readers.sources import (
     TEXT,
     is_trial,
     main_path,
-    side_files,
     stem,
     suffix,
 )
+from compendium.cohort.readers.stacked import Stack, headings_of, names_people
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 
@@ -39,6 +42,8 @@ MAX_FILES = 200_000
 _GROUP = re.compile(r"group|diagnos|cohort|arm\b|status|class")
 _BACKGROUND = re.compile(r"sex|gender|age\b|hand|year|date|site|note|comment|weight|height")
 _COVARIATE = re.compile(r"\b(sex|gender|age|hand(edness)?|site|education)\b")
+_CHANNEL = "ELECTRODE"
+"""Stands for any channel in a name, while the rest of its pattern is guessed."""
 _STATE = re.compile(r"class|label|state|stage|condition|eye ?(state|detection)")
 
 
@@ -59,6 +64,12 @@ class Guess:
         """Add a setting with its reasons."""
         self.settings[name], self.comments[name] = value, list(comments)
 
+    def read_with(self, name: str, value: object, comment: str) -> None:
+        """Add a setting under ``reading``, beside any that are there."""
+        before = self.settings.get("reading", {})
+        assert isinstance(before, dict)
+        self.set("reading", before | {name: value}, *self.comments.get("reading", []), comment)
+
     def study(self, folder: Path) -> Study:
         """The study as guessed so far."""
         return Study.model_validate(self.settings).at(folder)
@@ -72,21 +83,21 @@ def _files(folder: Path) -> Iterator[Path]:
             yield from _files(path)
 
 
-def _holds_samples(path: Path) -> bool:
-    """Whether a text file is mostly numbers, and too long to be a table of people."""
-    try:
-        start = decode(read_bytes(path, 2**15))[0]
-    except InputError:
-        return False
-    heads = {heading(cell.strip('"')) for cell in re.split("[,;\t\n]", start[:500])}
-    numbers = len(re.findall(r"\d[.,]\d|\d[\s,;]+-?\d", start))
-    about_people = bool(heads & set(SUBJECT_HEADINGS)) and len(start) < 2**14
-    return numbers > max(200, len(start) / 30) and not about_people
-
-
-def _is_recording(path: Path) -> bool:
-    kind = suffix(path)
-    return kind in BINARY + ARRAYS or is_trial(path) or (kind in TEXT and _holds_samples(path))
+def _channel_patterns(folder: Path, names: list[str]) -> Iterator[tuple[str, list[str]]]:
+    """Patterns with ``{channel}``, if the files are single columns and named after electrodes."""
+    joined = []
+    for name in names:
+        words = re.split(r"([\s_./-]+)", name)
+        places = [index for index, word in enumerate(words) if is_electrode(word)]
+        if places:
+            words[places[-1]] = _CHANNEL
+            joined.append("".join(words))
+    runs = list(dict.fromkeys(joined))
+    if len(runs) < len(joined) > len(names) / 2 and is_one_column(folder / names[0]):
+        for pattern, doubts in _candidates(runs):
+            if _CHANNEL in pattern:
+                comment = "Each file holds one channel, and those of a recording are joined."
+                yield pattern.replace(_CHANNEL, "{channel}"), [comment, *doubts]
 
 
 def _candidates(names: list[str]) -> Iterator[tuple[str, list[str]]]:
@@ -95,7 +106,7 @@ def _candidates(names: list[str]) -> Iterator[tuple[str, list[str]]]:
     usual = [name for name in names if suffix(Path(name)) == kinds.most_common(1)[0][0]]
     ending = Path(usual[0]).name.removeprefix(stem(Path(usual[0])))
     choices = [(usual, ending)]
-    if len(kinds) > 1:
+    if len(kinds) > 1 and len({Path(name).with_suffix("") for name in names}) > 1:
         choices.insert(0, (names, ".*"))
     for chosen, end in choices:
         stems = [Path(name).with_name(stem(Path(name))).as_posix() for name in chosen]
@@ -113,8 +124,9 @@ def _candidates(names: list[str]) -> Iterator[tuple[str, list[str]]]:
 def _by_pattern(folder: Path, recordings: list[Path], guess: Guess) -> None:
     """Take the first pattern that finds recordings, and gives each a place of its own."""
     names = [path.relative_to(folder).as_posix() for path in recordings]
-    for pattern, doubts in _candidates(names):
-        guess.settings.clear()
+    for pattern, doubts in chain(_channel_patterns(folder, names), _candidates(names)):
+        guess.settings.pop("groups", None)
+        guess.settings.pop("conditions", None)
         guess.set("recordings", pattern, *doubts)
         for factor in ("group", "condition"):
             if levels := _levels_in(pattern, factor, names):
@@ -124,6 +136,8 @@ def _by_pattern(folder: Path, recordings: list[Path], guess: Guess) -> None:
         except InputError:
             continue
         used = {main_path(s): r.subject for r in inventory.recordings for s in r.sources}
+        for each in inventory.recordings if "{channel}" in pattern else ():
+            used |= {path: each.subject for source in each.sources for path in source.paths}
         strays = {used[path] for path in used.keys() - set(recordings)}
         if not problems and strays.isdisjoint(used.get(path) for path in recordings):
             break
@@ -218,6 +232,25 @@ def state_column(path: Path) -> str | None:
     return None
 
 
+def _subjects_in_rows(path: Path, guess: Guess) -> None:
+    """Take subjects, and their groups, from the columns of a table that holds several people."""
+    names = headings_of(path) if suffix(path) not in BINARY + ARRAYS else []
+    for name in (name for name in names if heading(name) in SUBJECT_HEADINGS):
+        with suppress(InputError):
+            stack = Stack.read(path, name)
+            if names_people(subjects := stack.column(name)):
+                break
+    else:
+        return
+    guess.read_with("subject", name, f"GUESS: the column {name} holds several subjects.")
+    for other in (x for x in stack.header if _GROUP.search(heading(x)) or heading(x) == "label"):
+        groups = stack.column(other)
+        one_each = len(set(zip(subjects, groups, strict=True))) == len(set(subjects))
+        if one_each and len(set(groups)) > 1:
+            guess.set("group", other, "GUESS: this column holds the groups.")
+            return
+
+
 def _lists_files(folder: Path, path: Path) -> bool:
     try:
         study = Study(recordings=path.relative_to(folder).as_posix()).at(folder)
@@ -226,22 +259,23 @@ def _lists_files(folder: Path, path: Path) -> bool:
         return False
 
 
-def guess_files(folder: Path) -> Guess:
-    """Propose ``recordings``, ``participants`` and ``group`` for a folder."""
+def guess_files(folder: Path, stated: Guess | None = None) -> Guess:
+    """Propose ``recordings``, ``participants`` and ``group``, beside what the user has stated."""
+    guess = stated or Guess()
     files = []
     for path in _files(folder):
         files.append(path)
         if len(files) > MAX_FILES:
             raise InputError(f"{folder} holds over {MAX_FILES:,} files; name a folder inside it")
-    recordings = [path for path in files if _is_recording(path)]
-    sides = {side for path in recordings for side in side_files(path)}
-    # OpenBCI's program saves each recording twice, in its own format and in BrainFlow's.
-    openbci = {path.parent for path in recordings if path.name.startswith("OpenBCI-RAW")}
-    sides |= {p for p in recordings if p.name.startswith("BrainFlow-RAW") and p.parent in openbci}
-    recordings = [path for path in recordings if path not in sides]
+    study = Study.model_validate(guess.settings | {"recordings": "*"})
+    recordings, sides, passed_over = find_recordings(files, study)
     if not recordings:
+        kinds = Counter(suffix(path) or "no extension" for path in files)
+        seen = listed(f"{kind} ({count})" for kind, count in kinds.most_common()) or "no files"
         raise InputError(
-            f"{folder} holds no recordings in a known format ({' '.join(BINARY + ARRAYS + TEXT)})"
+            f"{folder} holds no recordings in a known format, and no long table of numbers. It "
+            f"has {seen}. Unpack any archives, name another folder, or export the recordings as "
+            "EDF, BrainVision or text."
         )
     taken = {*recordings, *sides}
     tables = [path for path in files if suffix(path) in SHEET_SUFFIXES and path not in taken]
@@ -249,8 +283,7 @@ def guess_files(folder: Path) -> Guess:
     roots = [root for path in recordings if (root := bids.root_of(path))]
     root = min(roots, key=lambda path: len(path.parts), default=None)
     listing = next((path for path in tables[:20] if _lists_files(folder, path)), None)
-    guess = Guess()
-    if root and root.is_relative_to(folder):
+    if root and root.is_relative_to(folder) and bids.recordings(root):
         guess.set("recordings", root.relative_to(folder).as_posix(), "A BIDS dataset.")
         tables = [path for path in tables if path == root / "participants.tsv"]
     elif listing:
@@ -261,5 +294,8 @@ def guess_files(folder: Path) -> Guess:
     else:
         _by_pattern(folder, recordings, guess)
         guess.comments["recordings"].insert(0, "GUESS, from the names of the files.")
-    _participants(folder, tables, guess)
+        guess.comments["recordings"] += passed_over
+        _subjects_in_rows(recordings[0], guess)
+    with suppress(InputError):  # `init` says what is wrong with the pattern
+        _participants(folder, tables, guess)
     return guess

@@ -47,10 +47,15 @@ def _is_text(path: Path) -> bool:
     return "\0" not in start and not companions(path) and not start.startswith("HeaderLen=")
 
 
-def _open(path: Path, study: Study) -> Opened:
+def _open(source: Source, study: Study) -> Opened:
     from compendium.cohort.readers import arrays, delimited, edf, native, neuroscan
     from compendium.cohort.readers.vendors import brainvision, eeglab, egi, xdf
 
+    path = main_path(source)
+    if source.kind == "uci":
+        return uci.read_trials(source.paths)
+    if source.kind == "channels":
+        return delimited.read_channel_files(source.paths, source.details["names"].split("/"), study)
     if not path.exists():
         raise UnreadableError("the file is missing, or is a link to one that is")
     if path.is_file() and not path.stat().st_size:
@@ -71,7 +76,7 @@ def _open(path: Path, study: Study) -> Opened:
     if kind in ARRAYS:
         return arrays.read_array(path, study)
     if _is_text(path):
-        return delimited.read_delimited(path, study)
+        return delimited.read_delimited(path, study, source.details)
     return readers.get(kind, native.read_other)(path, study.reading)
 
 
@@ -118,7 +123,7 @@ def _check_files(signal: Any, source: Source) -> None:
 
 def _load(source: Source, study: Study) -> Loaded:
     path, reading = main_path(source), study.reading
-    opened = uci.read_trials(source.paths) if source.kind == "uci" else _open(path, study)
+    opened = _open(source, study)
     signal, kind = opened.signal, format_of(path)
     _check_files(signal, source)
     continuous = not hasattr(signal, "events")

@@ -1,6 +1,7 @@
 """Recordings saved as text, with their channels in rows or in columns."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -12,11 +13,13 @@ from compendium.cohort.base.channels import is_electrode
 from compendium.cohort.base.encodings import read_text
 from compendium.cohort.base.labels import folded, listed
 from compendium.cohort.base.recording import State
+from compendium.cohort.base.sheets import SUBJECT_HEADINGS, heading
 from compendium.cohort.readers import clock
-from compendium.cohort.readers.base import Opened, annotate, code_name, commonest, mark_losses
+from compendium.cohort.readers.base import GAP, Opened, annotate, code_name, commonest, mark_losses
 from compendium.cohort.readers.columns import Column, columns_of
 from compendium.cohort.readers.grid import MISSING, Grid, number, read_grid
 from compendium.cohort.readers.layout import names_for, required_rate
+from compendium.cohort.readers.stacked import Stack, names_people
 from compendium.cohort.readers.triggers import MARKER, without_idle
 from compendium.cohort.readers.vendors import brainflow
 from compendium.cohort.settings.reading import VOLTS, Reading, voltage_unit
@@ -209,11 +212,36 @@ def _names(signals: list[Column], reading: Reading) -> tuple[list[str], list[str
     return [name or f"unnamed {n}" for n, name in enumerate(names, 1)], []
 
 
-def read_delimited(path: Path, study: Study) -> Opened:
-    """Read text, with any times, sample numbers and markers that stand beside the channels."""
+def _refuse_several_people(columns: list[Column], reading: Reading) -> None:
+    """People who lie end to end must not be analysed as one."""
+    settled = {folded(name) for name in (*reading.types, reading.marker or "")}
+    for column in columns:
+        if heading(column.name) in SUBJECT_HEADINGS and folded(column.name) not in settled:
+            cells = column.words or list(map(str, column.values))
+            if names_people(cells):
+                raise UnreadableError(
+                    f"its column {column.name} seems to hold several subjects. Set `reading: "
+                    f"{{subject: {column.name}}}`, or `reading.marker` if it holds events."
+                )
+
+
+def read_delimited(path: Path, study: Study, details: Mapping[str, str] | None = None) -> Opened:
+    """Read text, with any times, sample numbers and markers that stand beside the channels.
+
+    ``details`` are the source's, which say whose rows to take from a table of several subjects.
+    """
     reading = study.reading
-    grid = read_grid(read_text(path), reading, _marker_pattern(reading))
-    columns = columns_of(grid, reading)
+    details = details or {}
+    if reading.subject and "subject" in details:
+        stack = Stack.read(path, reading.subject)
+        text, joints = stack.rows_of(reading.subject, details["subject"])
+    else:
+        text = read_text(path)
+        joints = []
+    grid = read_grid(text, reading, _marker_pattern(reading))
+    labels = {heading(name) for name in (reading.subject, details.get("group_column")) if name}
+    columns = [x for x in columns_of(grid, reading) if heading(x.name) not in labels]
+    _refuse_several_people(columns, reading)
     _drop_message_rows(columns)
     table = _sort(brainflow.labelled(columns, reading) or columns, reading)
     grid.notes += _drop_text(table)
@@ -231,6 +259,7 @@ def read_delimited(path: Path, study: Study) -> Opened:
     unitless = [name for name, unit in zip(raw.ch_names, units, strict=True) if not unit]
     opened = Opened(raw, grid.notes + notes, unitless, has_events=True, unit=commonest(units))
     mark_losses(opened, _gaps(table, sfreq))
+    annotate(raw, [(joint / sfreq, 0.0, GAP) for joint in joints])
     opened.notes += remarks
     for column in table.markers:
         runs, notes = _runs(column, sfreq, reading)
@@ -238,3 +267,24 @@ def read_delimited(path: Path, study: Study) -> Opened:
         opened.states += runs
         opened.notes += notes
     return opened
+
+
+def read_channel_files(paths: Sequence[Path], names: Sequence[str], study: Study) -> Opened:
+    """Join text files that each hold one channel, as one column of numbers."""
+    rows = []
+    for path, name in zip(paths, names, strict=True):
+        alone = Reading(channel_names=[name])
+        try:
+            values = read_grid(read_text(path), alone, MARKER).values
+        except UnreadableError as error:
+            raise UnreadableError(f"{path.name}: {error}") from None
+        if min(values.shape) > 1:
+            raise UnreadableError(f"{path.name} has several columns, so it is not one {{channel}}")
+        rows.append(values.ravel())
+        if len(rows[-1]) != len(rows[0]):
+            raise UnreadableError(
+                f"{path.name} has {len(rows[-1]):,} samples and {paths[0].name} {len(rows[0]):,}, "
+                "so they cannot be aligned"
+            )
+    info = mne.create_info(list(names), required_rate(study.sfreq), "eeg")
+    return Opened(mne.io.RawArray(np.array(rows), info), unitless=list(info.ch_names))

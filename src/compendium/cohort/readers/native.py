@@ -9,9 +9,10 @@ import mne
 import numpy as np
 
 from compendium._moved import moved_names
-from compendium.cohort.readers.base import Opened, truncated
+from compendium.cohort.readers.base import Opened, annotate_within, truncated
 from compendium.cohort.readers.mne_internals import PiecewiseRaw
 from compendium.cohort.readers.positions import points_of
+from compendium.cohort.readers.sources import event_lists
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError
 
@@ -44,7 +45,14 @@ def read_fif(path: Path, reading: Reading) -> Opened:
     notes = [truncated("it ends inside a block", reading)] if damaged else []
     if any(not proj["active"] for proj in signal.info["projs"]):
         notes.append("The file holds projectors that have not been applied; they are ignored.")
-    return Opened(signal, notes, on_scalp=list(points_of(signal.info)))
+    opened = Opened(signal, notes, on_scalp=list(points_of(signal.info)))
+    for file in event_lists(path) if not hasattr(signal, "events") else ():
+        rows = mne.read_events(file)
+        onsets = (rows[:, 0] - signal.first_samp) / signal.info["sfreq"]
+        codes = map(str, rows[:, 2])
+        annotate_within(opened, [(at, 0.0, code) for at, code in zip(onsets, codes, strict=True)])
+        notes.append(f"Events were read from {file.name}.")
+    return opened
 
 
 def read_nedf(path: Path, reading: Reading) -> Opened:

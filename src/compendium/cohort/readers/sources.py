@@ -117,6 +117,13 @@ def _later_parts(path: Path) -> list[Path]:
         return []
 
 
+def event_lists(path: Path) -> list[Path]:
+    """The file in which MNE-Python has saved the events of a FIF recording."""
+    base = re.sub(r"[-_]raw$", "", stem(path))
+    names = (f"{start}{joint}eve.fif" for start in (stem(path), base) for joint in "-_")
+    return [file for name in names if (file := path.with_name(name)).is_file()][:1]
+
+
 def annotation_files(path: Path) -> list[Path]:
     """The EDF+ files that hold a recording's annotations, such as its sleep stages."""
     base = re.sub(r"(?i)[-_ ]psg$", "", stem(path))
@@ -141,7 +148,7 @@ def companions(path: Path) -> list[Path]:
     if kind in (".vhdr", ".ahdr"):
         return list(brainvision_files(path).values())
     if kind == ".fif":
-        return _later_parts(path)
+        return _later_parts(path) + event_lists(path)
     found = []
     for ending in _COMPANIONS.get(kind, ()):
         beside = (path.with_name(path.stem + form) for form in (ending, ending.upper()))
@@ -181,6 +188,8 @@ def copies(sources: Iterable[Source]) -> list[list[str]]:
     """The names of sources whose samples are the same, byte for byte."""
     alike: dict[tuple[int, int], list[Source]] = {}
     for source in sources:
+        if "subject" in source.details:  # it has only some rows of its file
+            continue
         try:
             with samples_file(source).open("rb") as file:
                 size = file.seek(0, os.SEEK_END)

@@ -11,6 +11,7 @@ from compendium.cohort.settings.study import Study
 _USED_BY = {
     "orientation": (".npy", ".npz", ".mat", "text"),
     "variable": (".npy", ".npz", ".mat", ".xdf"),
+    "subject": ("text",),
     "sample_bits": (".cnt",),
 }
 

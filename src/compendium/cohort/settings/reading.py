@@ -54,6 +54,9 @@ class Reading(Settings):
     """The channel or column that holds event codes. It can also be a column of `events.tsv` or of
     `trialinfo`, a field of EEGLAB's events, an array or an XDF stream. Default: the trigger
     channel, or one named like `Marker`."""
+    subject: Label | None = None
+    """The column that says whose each row is, in text that holds several subjects. `group` may
+    then name another of its columns."""
     trigger_mask: PositiveInt | None = None
     """The bits of a trigger that are the code, such as 255 where buttons use the higher ones."""
     variable: Label | None = None
