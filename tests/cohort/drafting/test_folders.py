@@ -151,3 +151,13 @@ def test_check_says_a_fault_of_every_file_once(tmp_path):
     (line,) = [x for x in check(study.at(tmp_path)).text.split("\n") if "is unusual" in x]
     low, _, high = line.split("amplitude, ")[1].split()[:3]
     assert (float(low), float(high)) == pytest.approx((14 * 15, 18 * 15), rel=0.05)
+
+
+def test_a_few_examples_do_not_hide_the_cohort(tmp_path):
+    names = [f"all/subject{s}-{c}-{r}" for s in "abc" for c in ("calm", "tense") for r in "12"]
+    for seed, name in enumerate([*names, "test/1sec", "test/10sec"]):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        np.savez(tmp_path / name, data=samples(seed, 512), sfreq=128, labels=NAMES)
+    (tmp_path / "all" / "subjectd-eve.fif").write_bytes(b"events without their recording")
+    found = discover(load_study(init(tmp_path)))
+    assert (len(found.recordings), found.conditions) == (6, ("calm", "tense"))

@@ -42,6 +42,8 @@ MAX_FILES = 200_000
 _GROUP = re.compile(r"group|diagnos|cohort|arm\b|status|class")
 _BACKGROUND = re.compile(r"sex|gender|age\b|hand|year|date|site|note|comment|weight|height")
 _COVARIATE = re.compile(r"\b(sex|gender|age|hand(edness)?|site|education)\b")
+_LEAST_FOUND = 0.25
+"""A pattern that finds a smaller share of the recordings has missed their scheme."""
 _CHANNEL = "ELECTRODE"
 """Stands for any channel in a name, while the rest of its pattern is guessed."""
 _STATE = re.compile(r"class|label|state|stage|condition|eye ?(state|detection)")
@@ -117,8 +119,15 @@ def _candidates(names: list[str]) -> Iterator[tuple[str, list[str]]]:
             yield f"**/{pattern}{end}", doubts
         pattern, doubts = guess_pattern(stems)
         yield pattern + end, doubts
+    # A few stray files, such as examples, can hide the scheme that one folder keeps to.
+    folders = Counter(Path(name).parent for name in usual)
+    fullest, size = folders.most_common(1)[0]
+    if len(usual) / 2 < size < len(usual):
+        own = [name.removesuffix(ending) for name in usual if Path(name).parent == fullest]
+        pattern, doubts = guess_pattern(own)
+        yield pattern + ending, doubts
     yield f"**/{{subject}}{ending}", ["The names share no scheme, so each file is a subject."]
-    yield usual[0], ["No pattern tells the files apart. List them in a table: file, subject."]
+    yield usual[0], ["TO SETTLE: no pattern tells the files apart. List them in a table."]
 
 
 def _by_pattern(folder: Path, recordings: list[Path], guess: Guess) -> None:
@@ -139,9 +148,11 @@ def _by_pattern(folder: Path, recordings: list[Path], guess: Guess) -> None:
         for each in inventory.recordings if "{channel}" in pattern else ():
             used |= {path: each.subject for source in each.sources for path in source.paths}
         strays = {used[path] for path in used.keys() - set(recordings)}
-        if not problems and strays.isdisjoint(used.get(path) for path in recordings):
+        enough = len(used.keys() & set(recordings)) >= _LEAST_FOUND * len(recordings)
+        if enough and not problems and strays.isdisjoint(used.get(path) for path in recordings):
             break
     else:
+        guess.comments["recordings"].append("The table needs the columns file and subject.")
         return
     if strays:
         guess.set("exclude", sorted(strays), "The pattern fits these too; they are no recordings.")

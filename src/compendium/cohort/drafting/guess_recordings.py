@@ -31,6 +31,8 @@ _TRIAL_RATE = 256.0
 """Hz. Only to see whether a file would open once its rate is given."""
 _MOST_LETTERS = 0.1
 """Their share in a table of samples under an unknown extension. Code and logs have more."""
+_MNE_BY_PRODUCT = re.compile(r"[-_](eve|annot|ica|proj|cov|ave|trans|src|bem|fwd|inv)\.fif")
+"""MNE-Python saves much in FIF that is no recording."""
 _NEEDS_LAYOUT = 1
 _OPENS = 2
 _IS_EEG = 3
@@ -119,6 +121,8 @@ def _once_each(recordings: list[Path]) -> list[Path]:
     for path in sorted(recordings, key=lambda x: (not _is_eeg_format(x), -counts[suffix(x)])):
         folders = [part for part in path.parent.parts if f".{part.lower()}" != suffix(path)]
         name = path.name if is_trial(path) or suffix(path)[1:].isdigit() else stem(path)
+        if suffix(path) == ".fif":  # MNE-Python asks for this ending
+            name = name.removesuffix("_raw").removesuffix("-raw")
         chosen.setdefault((*folders, name), path)
     kept = set(chosen.values())
     return [path for path in recordings if path in kept]
@@ -131,6 +135,7 @@ def find_recordings(files: list[Path], stated: Study) -> tuple[list[Path], set[P
     # OpenBCI's program saves each recording twice, in its own format and in BrainFlow's.
     openbci = {path.parent for path in candidates if path.name.startswith("OpenBCI-RAW")}
     sides |= {p for p in candidates if p.name.startswith("BrainFlow-RAW") and p.parent in openbci}
+    sides |= {path for path in candidates if _MNE_BY_PRODUCT.search(path.name)}
     candidates = [path for path in candidates if path not in sides]
     likely = _likeliest(candidates, stated)
     recordings = _once_each(likely)

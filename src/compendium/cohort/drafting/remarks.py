@@ -7,12 +7,13 @@ Remarks = dict[str, list[str]]
 _FEWEST = 4
 """Fewer texts than this are shown each with its own numbers."""
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?"
-_NUMBERS = re.compile(rf"`[^`]*`|(?<![\w.-])({_NUMBER}(?:, {_NUMBER})*(?: and \d+ more)?)(?!\w)")
-"""A number or a list of them, unless it is part of a name or of a setting."""
+_LIST = rf"(?<![\w.-]){_NUMBER}(?:, {_NUMBER})*(?: and \d+ more)?(?!\w)"
+_VARYING = re.compile(rf"`[^`]*`|([^\s`]+\.(?:tsv|edf|fif|json)\b|{_LIST})")
+"""A side file's name, a number or a list of them, unless it is part of a setting."""
 
 
 def merged(remarks: Remarks) -> Remarks:
-    """Join the texts that differ only in their numbers, and give the range of those.
+    """Join the texts that differ only in numbers or files' names, and give the numbers' range.
 
     Examples
     --------
@@ -21,14 +22,14 @@ def merged(remarks: Remarks) -> Remarks:
     """
     alike: dict[str, list[str]] = {}
     for text in remarks:
-        form = _NUMBERS.sub(lambda found: "\0" if found[1] else found[0], text)
+        form = _VARYING.sub(lambda found: "\0" if found[1] else found[0], text)
         alike.setdefault(form, []).append(text)
     joined = {}
     for form, texts in alike.items():
         if len(texts) < _FEWEST:
             joined |= {text: remarks[text] for text in texts}
             continue
-        numbers = [filter(None, _NUMBERS.findall(text)) for text in texts]
+        numbers = [filter(None, _VARYING.findall(text)) for text in texts]
         for values in zip(*numbers, strict=True):
             form = form.replace("\0", _range(set(values)), 1)
         joined[form] = [name for text in texts for name in remarks[text]]
