@@ -246,8 +246,11 @@ def _parameter(text: str) -> tuple[str, Any]:
 
 @contextmanager
 def _without_traceback() -> Iterator[None]:
+    from compendium.cohort.base.processes import environment_kept
+
     try:
-        yield
+        with environment_kept():  # --data travels in a variable
+            yield
     except (InputError, BuildError, OSError) as error:
         text = str(error)
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):

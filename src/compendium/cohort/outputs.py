@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import platform
 import sys
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
@@ -15,8 +14,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
+from compendium.cohort.base import page_files
 from compendium.cohort.base.encodings import legible
-from compendium.cohort.base.files import CACHE, PARTIAL, write_csv, write_file
+from compendium.cohort.base.files import CACHE, remove_partial, write_csv, write_file
 from compendium.cohort.computing.keys import code_hash
 from compendium.cohort.computing.store import FORMAT_VERSION
 from compendium.cohort.measures.trials import wants_coupling
@@ -50,10 +50,14 @@ def exclusive(out: Path) -> Iterator[None]:
         print(f"Waiting for another run in {out} to finish.", file=sys.stderr)
         lock.acquire()
     try:
-        for path in out.glob(f"*/**/.*{PARTIAL}"):
-            if time.time() - path.stat().st_mtime > _ABANDONED:
-                path.unlink()
-        yield
+        # If the last holder never let go, it was killed, and nobody is writing its files.
+        held = out / CACHE / "held"
+        remove_partial(out, older_than=0 if held.exists() else _ABANDONED)
+        held.touch()
+        try:
+            yield
+        finally:
+            held.unlink(missing_ok=True)
     finally:
         lock.release()
 
@@ -89,6 +93,7 @@ def fill_store(cohort: Cohort, also: Iterable[str] = ()) -> None:
     cohort.planner.ensure(names, last=True)
     if not (cohort.out / "tables" / "measures.csv").exists():
         write_csv(cohort.out / "tables" / "quality.csv", cohort.quality)
+    page_files.remove_outdated(cohort.out, cohort.fingerprint)
 
 
 def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:

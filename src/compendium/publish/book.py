@@ -10,12 +10,13 @@ from threading import Event
 from typing import Any
 
 from compendium.cohort.base.files import CACHE, write_file
+from compendium.cohort.base.page_files import PageFiles, remove_outdated
 from compendium.cohort.computing.keys import HASHES, code_hash, file_hash, stamped
 from compendium.cohort.computing.store import digest
 from compendium.cohort.discovery.samples import SAMPLES, sample_path
 from compendium.cohort.outputs import package_versions
 from compendium.cohort.results import Cohort
-from compendium.errors import InputError
+from compendium.errors import BuildError, InputError
 from compendium.publish import editions, execute, guide, pdfs, site, staging
 from compendium.publish.notebooks import (
     chapters,
@@ -62,6 +63,7 @@ class Book:
         chapters that need no tables start beside it.
         """
         cohort = self.cohort
+        remove_outdated(cohort.out, cohort.fingerprint)  # before any chapter starts to write
         tabulated = Event()
         at_hand = [file_hash(path) for name in SAMPLES if (path := sample_path(name))]
         lessons = digest(code_hash(), file_hash(bundled("data")), package_versions(), at_hand)
@@ -91,6 +93,8 @@ class Book:
                 tell("Typesetting the pages")
                 sources = staging.sources(cohort, executed, self.report, summary, pictures)
 
+                self._check_intact()
+
                 def linked() -> list[Path]:
                     drawn.result()
                     pages = filter(None, [*executed.values(), pictures])
@@ -107,13 +111,26 @@ class Book:
         """The first page of the report, which is written again only if something has changed."""
         out = self.cohort.out
         path = out / CACHE / "summary.json"
+        own = PageFiles(out, "summary")
+        files: list[str] = []
         with suppress(FileNotFoundError, ValueError):
             old_state, text, files = json.loads(path.read_bytes())
-            if old_state == state and all((out / name).is_file() for name in files):
+            if old_state == state and own.intact() and all((out / x).is_file() for x in files):
                 return Summary(text, files)
+        own.begin(files)
         summary = staging.write_summary(self.cohort)
         write_file(path, json.dumps([state, summary.text, summary.files]))
+        own.finish(summary.files)
         return summary
+
+    def _check_intact(self) -> None:
+        """Refuse to publish a figure that a notebook has overwritten during the build."""
+        for name in ("summary", *self.chapters):
+            if not PageFiles(self.cohort.out, name).intact():
+                raise BuildError(
+                    f"another program changed a figure or a table of {name} during the build, so "
+                    "the book was not replaced: build again"
+                )
 
     def _hashes(self) -> dict[str, str]:
         return {

@@ -130,10 +130,10 @@ class Chapter:
         try:
             png, box = _render(fig)
             plt.close(fig)
+            write_file(self.out / "figures" / f"{label}.png", png)
             save_pdf(fig, box, self.out / "figures" / f"{label}.pdf")
         finally:
             plt.close(fig)
-        write_file(self.out / "figures" / f"{label}.png", png)
         caption = f"{caption} ({origin}.)" if origin else caption
         width = round(int.from_bytes(png[16:20]) * _PIXELS_PER_INCH / DPI)
         entry = {"kind": "figure", "label": label, "text": caption, "alt": alt, "width": width}

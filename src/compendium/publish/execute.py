@@ -1,5 +1,6 @@
 """Executing the chapters with papermill, unless nothing has changed."""
 
+import json
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -10,6 +11,7 @@ from threading import Event, get_ident
 from typing import Any
 
 from compendium.cohort.base.files import CACHE, write_file
+from compendium.cohort.base.page_files import PageFiles
 from compendium.cohort.base.processes import CHILD_ENVIRONMENT
 from compendium.cohort.computing.store import digest
 from compendium.errors import BuildError, InputError
@@ -138,14 +140,15 @@ class Executor:
             previous is not None
             and previous["metadata"].get(KEY) == self._key(notebook)
             and all((self.out / file).is_file() for file in files_of(previous))
+            and PageFiles(self.out, name).intact()
         )
 
     def _execute(self, name: str, notebook: Notebook, environment: Mapping[str, str]) -> str:
         if self._stopped:
             return "the build was stopped"
         previous = self._previous(name)
-        for file in files_of(previous) if previous else ():
-            (self.out / file).unlink(missing_ok=True)
+        files = PageFiles(self.out, name)
+        files.begin(files_of(previous) if previous else ())
         source, target = (self.out / CACHE / step / f"{name}.ipynb" for step in ("todo", "done"))
         lesson = self._lesson(name, notebook)
         taught = lesson.restore(self.out) if self.lesson_state else None
@@ -156,7 +159,10 @@ class Executor:
         self._processes[get_ident()] = process
         if ending := process.execute(source, target, self._own_values(notebook)):
             self._processes.pop(get_ident()).close()
-        executed = read_notebook(target)
+        try:
+            executed = read_notebook(target)
+        except ValueError:  # papermill was stopped, or the disk filled, while it wrote
+            executed = read_notebook(source)
         failure = _failure(executed) or ending
         if taught and not failure:
             executed = with_lesson(notebook, executed, taught)
@@ -164,6 +170,8 @@ class Executor:
             self._taught[name] = lesson
         executed["metadata"][KEY] = "failed" if failure else self._key(notebook)
         write_file(self.path(name), as_json(executed))
+        if not failure:
+            files.finish(files_of(executed))
         source.unlink()
         target.unlink()
         return failure
@@ -176,10 +184,13 @@ class Executor:
 
 
 def check_replaceable(out: Path, names: list[str]) -> None:
-    """Refuse to overwrite a notebook that papermill did not write, such as a student's."""
+    """Refuse to overwrite a notebook that no build and no papermill wrote, such as a student's."""
     for path in (out / "notebooks" / f"{name}.ipynb" for name in names):
-        content = path.read_bytes() if path.exists() else b""
-        if b'"nbformat"' in content and b'"papermill": {' not in content:
+        try:
+            metadata = json.loads(path.read_bytes())["metadata"]
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            continue
+        if KEY not in metadata and "papermill" not in metadata:
             raise InputError(f"{path} would be overwritten: choose another output folder")
 
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from compendium.cohort.base.files import remove_partial, write_file
 from compendium.publish.handouts.copies import copies, syllabus
 from compendium.publish.handouts.marking import CONFIG
 from compendium.publish.kernel import own_kernel
@@ -40,10 +41,8 @@ def open_lab(folder: Path, options: list[str]) -> int:
 
 def _create(path: Path, text: str) -> bool:
     """Write a file unless it exists, and say whether it was written."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
+    remove_partial(path.parent, ".")
+    if path.exists() or path.is_symlink():
         return False
+    write_file(path, text)
     return True

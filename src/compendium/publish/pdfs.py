@@ -24,6 +24,7 @@ DPI = 150
 
 def save_pdf(fig: "Figure", box: "Bbox", path: Path) -> None:
     """Write a figure that has been laid out, or during a build put it in the queue."""
+    path.unlink(missing_ok=True)  # an earlier figure's PDF must not outlive an interruption
     if queue := os.environ.get(QUEUE):
         try:
             write_file(Path(queue, f"{path.stem}.pickle"), pickle.dumps((fig, box, path)))

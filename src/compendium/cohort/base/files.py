@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import re
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 from uuid import uuid4
@@ -54,6 +55,14 @@ def write_file(path: Path, content: bytes | str) -> None:
         move(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def remove_partial(folder: Path, pattern: str = "**", older_than: float = 0) -> None:
+    """Remove what a killed process was writing, if it is more than some seconds old."""
+    for path in folder.glob(f"{pattern}/.*{PARTIAL}"):
+        with suppress(FileNotFoundError):  # its writer has just finished
+            if time.time() - path.stat().st_mtime >= older_than:
+                path.unlink()
 
 
 def move(source: Path, target: Path) -> None:

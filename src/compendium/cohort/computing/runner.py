@@ -16,7 +16,7 @@ import cloudpickle
 from tqdm import tqdm
 
 from compendium.cohort.base.labels import listed
-from compendium.cohort.base.processes import CHILD_ENVIRONMENT
+from compendium.cohort.base.processes import CHILD_ENVIRONMENT, environment_kept
 from compendium.cohort.base.recording import Recording, Source
 from compendium.cohort.computing.jobs import Account, Job, work_together
 from compendium.cohort.computing.keys import QUALITY, code_hash
@@ -100,6 +100,8 @@ class Runner:
                         f"no Dask scheduler answers at {self.scheduler}: {error}"
                     ) from None
             else:
+                # Dask sets the workers' variables, and its own, in this process, and leaves them.
+                stack.enter_context(environment_kept())
                 # A worker is sent one job at a time, so a crash is blamed on that job alone.
                 settings = {"worker-saturation": 1.0, "worker-ttl": None}
                 stack.enter_context(
