@@ -161,3 +161,12 @@ def test_a_few_examples_do_not_hide_the_cohort(tmp_path):
     (tmp_path / "all" / "subjectd-eve.fif").write_bytes(b"events without their recording")
     found = discover(load_study(init(tmp_path)))
     assert (len(found.recordings), found.conditions) == (6, ("calm", "tense"))
+
+
+def test_a_damaged_first_row_of_a_subject_is_not_skipped(tmp_path):
+    table = pd.DataFrame(samples(0, 512), columns=NAMES).astype(object)
+    table.iloc[256, 0] = "#DIV/0!"
+    table.assign(ID=np.repeat(["a", "b"], 256)).to_csv(tmp_path / "all.csv", index=False)
+    study = Study(recordings="all.csv", sfreq=128, reading={"subject": "ID"}).at(tmp_path)
+    with pytest.raises(UnreadableError, match="where a number belongs"):
+        read(discover(study).recordings[1].sources[0], study)

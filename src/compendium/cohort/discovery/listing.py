@@ -87,10 +87,19 @@ def _split_by_subject(listing: Listing, study: Study, column: str) -> None:
         subjects = stack.column(column)
         groups = stack.column(study.group) if study.group else []
         listing.grouped |= bool(groups)
-        pairs = dict.fromkeys(zip_longest(subjects, groups, fillvalue=entry.group))
+        members: dict[str, dict[str, str]] = {}
+        for subject, group in dict.fromkeys(zip_longest(subjects, groups, fillvalue=entry.group)):
+            members.setdefault(subject, {}).setdefault(plain(group), group)
+        members.pop("", None)
         if nameless := subjects.count(""):
             listing.notes.append(f"{entry.source.name}: {nameless} rows have no {column}.")
-        for subject, group in (pair for pair in pairs if pair[0]):
+        for subject, levels in members.items():
+            group, *others = levels.values()
+            if others:
+                listing.problems.append(
+                    f"{entry.source.name}: the rows of {subject} give more than one group "
+                    f"({listed(map(repr, levels.values()), 3)}); correct the column {study.group}"
+                )
             details = {"subject": subject, "group_column": str(study.group) if groups else ""}
             source = replace(entry.source, name=f"{entry.source.name} ({subject})", details=details)
             listing.entries.append(replace(entry, source=source, subject=subject, group=group))

@@ -24,7 +24,7 @@ def merged(remarks: Remarks) -> Remarks:
     for text in remarks:
         form = _VARYING.sub(lambda found: "\0" if found[1] else found[0], text)
         alike.setdefault(form, []).append(text)
-    joined = {}
+    joined: Remarks = {}
     for form, texts in alike.items():
         if len(texts) < _FEWEST:
             joined |= {text: remarks[text] for text in texts}

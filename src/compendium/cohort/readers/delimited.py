@@ -225,6 +225,21 @@ def _refuse_several_people(columns: list[Column], reading: Reading) -> None:
                 )
 
 
+def _own_rows(path: Path, column: str, subject: str, reading: Reading) -> tuple[Grid, list[int]]:
+    """One subject's part of a table, and its rows that follow another subject's."""
+    stack = Stack.read(path, column)
+    rows, joints = stack.rows_of(column, subject)
+    try:
+        grid = read_grid("\n".join(stack.top + rows), reading, _marker_pattern(reading))
+    except UnreadableError as error:
+        raise UnreadableError(
+            f"counting only the header and this subject's rows, {error}"
+        ) from None
+    if grid.preamble != "\n".join(stack.top):
+        raise UnreadableError("this subject's first row holds text where a number belongs; mend it")
+    return grid, joints
+
+
 def read_delimited(path: Path, study: Study, details: Mapping[str, str] | None = None) -> Opened:
     """Read text, with any times, sample numbers and markers that stand beside the channels.
 
@@ -233,12 +248,10 @@ def read_delimited(path: Path, study: Study, details: Mapping[str, str] | None =
     reading = study.reading
     details = details or {}
     if reading.subject and "subject" in details:
-        stack = Stack.read(path, reading.subject)
-        text, joints = stack.rows_of(reading.subject, details["subject"])
+        grid, joints = _own_rows(path, reading.subject, details["subject"], reading)
     else:
-        text = read_text(path)
+        grid = read_grid(read_text(path), reading, _marker_pattern(reading))
         joints = []
-    grid = read_grid(text, reading, _marker_pattern(reading))
     labels = {heading(name) for name in (reading.subject, details.get("group_column")) if name}
     columns = [x for x in columns_of(grid, reading) if heading(x.name) not in labels]
     _refuse_several_people(columns, reading)

@@ -65,7 +65,8 @@ def _filled(cells: list[str]) -> int:
     return next((n for n in range(len(cells), 0, -1) if cells[n - 1].strip()), 0)
 
 
-def _is_comment(line: str) -> bool:
+def is_comment(line: str) -> bool:
+    """Whether a line is a comment. A spreadsheet's error, such as #N/A, is none."""
     start = line.lstrip(' "')
     return start.startswith(_COMMENT) and not start.startswith(("#N/A", "#VALUE", "#DIV", "##"))
 
@@ -106,7 +107,7 @@ def _first_row(lines: list[str], separator: str | None, usual: list[list[str]]) 
     start = None
     for index, line in enumerate(lines):
         cells = _cells(line, separator)
-        if _is_comment(line) or not _filled(cells):
+        if is_comment(line) or not _filled(cells):
             continue
         words = {n for n, cell in enumerate(cells[:1000]) if number(cell) is None}
         measured = [x for x in cells[:1000] if re.search(r"-\d|\d[.,]\d", x) and number(x)]
@@ -130,7 +131,7 @@ def _body(lines: list[str], start: int, separator: str | None) -> tuple[list[int
     kept, hole, spacers = list[int](), list[int](), 0
     for index in range(start, end):
         line = lines[index]
-        if not line.strip(" ") or _is_comment(line):
+        if not line.strip(" ") or is_comment(line):
             continue
         if not line.strip(f' "{separator or chr(9)}'):
             hole.append(index)
@@ -201,7 +202,7 @@ def _one_column(lines: list[str], reading: Reading) -> Grid:
             "`reading.orientation` to `rows` if they follow one another whole, or to `columns` "
             "if they alternate sample by sample."
         )
-    places = [n for n, line in enumerate(lines) if line.strip() and not _is_comment(line)]
+    places = [n for n, line in enumerate(lines) if line.strip() and not is_comment(line)]
     places = places[1:] if number(lines[places[0]]) is None else places  # a heading
     cells = [lines[place].strip() for place in places]
     _refuse_other_mark(cells, ";", [[cell] for cell in cells[:1000]])
@@ -218,7 +219,7 @@ def _one_column(lines: list[str], reading: Reading) -> Grid:
 def read_grid(text: str, reading: Reading, marker: re.Pattern[str]) -> Grid:
     """Parse delimited text. Columns whose heading fits ``marker`` are kept as text."""
     lines = text.split("\n")
-    used = [line for line in lines if re.search(r"\d", line) and not _is_comment(line)]
+    used = [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
     # The layout is judged from lines past the first third, well clear of any headings.
     later = used[len(used) // 3 :]
     sample = later[:: max(len(later) // 40, 1)]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from compendium.cohort.base.encodings import decode, read_bytes, read_text
 from compendium.cohort.base.sheets import heading
+from compendium.cohort.readers.grid import is_comment
 from compendium.errors import UnreadableError, unknown
 
 _MOST_TITLES = 50
@@ -51,7 +52,7 @@ class Stack:
             for separator in _SEPARATORS:
                 (cells,) = _split([line], separator)
                 if sum(map(bool, cells)) > 2 and heading(column) in map(heading, cells):
-                    body = [x for x in lines[index:] if x != line and not x.startswith(("#", "%"))]
+                    body = [x for x in lines[index:] if x != line and not is_comment(x)]
                     return cls(lines[:index], body, separator)
         raise UnreadableError(f"reading.subject: {unknown('column', column, headings_of(path))}")
 
@@ -69,9 +70,9 @@ class Stack:
         at = names.index(heading(name))
         return ["".join(row[at : at + 1]).strip() for row in _split(self.body, self.separator)]
 
-    def rows_of(self, column: str, subject: str) -> tuple[str, list[int]]:
-        """One subject's rows under the header, and those that follow another subject's rows."""
+    def rows_of(self, column: str, subject: str) -> tuple[list[str], list[int]]:
+        """One subject's rows, and those that follow another subject's rows."""
         own = [n for n, cell in enumerate(self.column(column)) if cell == subject]
         joints = [n for n in range(1, len(own)) if own[n] != own[n - 1] + 1]
         in_turn = len(joints) > len(own) / 2  # sorted by time, so nothing lies between the rows
-        return "\n".join(self.top + [self.body[n] for n in own]), [] if in_turn else joints
+        return [self.body[n] for n in own], [] if in_turn else joints
