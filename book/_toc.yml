@@ -14,11 +14,16 @@ parts:
       - file: notebooks/07_erp
       - file: notebooks/08_statistics
       - file: notebooks/09_which_measure
-  - caption: Results and papers
+  - caption: The papers
+    chapters:
+      - file: ledger
+      - file: notebooks/sakkaliszervakis2009
+      - file: notebooks/sakkalis2009
+      - file: notebooks/iordanidou2012
+      - file: errata
+  - caption: Results
     chapters:
       - file: summary
-      - file: ledger
-      - file: errata
   - caption: Guide
     chapters:
       - file: manual/installing

@@ -68,13 +68,16 @@ def build(
     """Compute, execute the chapters, build the book and print the page to open."""
     from compendium.cohort.outputs import exclusive, fill_store, wanted
     from compendium.cohort.settings.study_file import built_in_studies, study_path
+    from compendium.papers.assembling import appendix
     from compendium.publish.book import Book
 
     with _without_traceback():
         cohort = _cohort(study, out, jobs, scheduler, data)
         path = study_path(study)
         named = study if path == built_in_studies().get(study) else str(path)
-        book = Book(cohort, named, report=report, values=dict(map(_parameter, parameter or [])))
+        values = dict(map(_parameter, parameter or []))
+        papers = None if report else appendix(cohort.out)
+        book = Book(cohort, named, report=report, values=values, appendix=papers)
         with exclusive(cohort.out):
             fill_store(cohort, wanted(cohort))
             page = book.build(cohort.jobs, typer.echo, lambda: _tabulate(cohort))

@@ -12,7 +12,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from compendium.cohort.discovery.samples import HOW_TO_GET
-from compendium.publish.ledger import ledger_items
+from compendium.publish.ledger import NO_STUDY, ledger_items
 from compendium.publish.notebooks import chapters, tags
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("demo")]
@@ -109,12 +109,14 @@ def test_each_chapter_offers_the_students_notebook(pages, out):
         assert not {"solution", "report"} & set(found), name
 
 
-def test_the_ledger_says_how_to_make_every_item_and_makes_none(pages, out):
-    page = pages[out / "html" / "ledger.html"]
-    commands = [code.get_text() for code in page.select("article dd code")]
-    assert commands == [item.command for item in ledger_items()]
-    assert len(commands) == 55
-    assert not list(out.glob("*/sakkalis*"))
+def test_the_papers_items_are_shown_if_they_need_no_cohort_and_else_listed(pages, out):
+    for item in ledger_items():
+        address, anchor = item.address.split("#")
+        section = pages[out / "html" / address].find(id=anchor)
+        commands = [code.get_text() for code in section.select(".admonition code")]
+        assert ("Verdict" in section.get_text()) == (item.study == NO_STUDY), item
+        assert (item.command in commands) == (item.study != NO_STUDY), item
+        assert section.select(f'a[href="{item.chapter}.html"]'), item
 
 
 def test_links_resolve(pages):

@@ -8,6 +8,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from compendium import Cohort
+from compendium.papers import assembling
 from compendium.publish import guide, pdfs, site, staging
 from compendium.publish.execute import Executor, warnings_in
 from compendium.publish.notebooks import chapters, read_notebook, tags
@@ -34,8 +35,9 @@ def built(tmp_path_factory):
         assert dict(executor.run(lessons, 1)) == dict.fromkeys(lessons, "")
         executed = {name: read_notebook(executor.path(name)) for name in lessons}
         pictures = guide.guide_pictures(out, "state")
+    papers = {name: text.encode() for name, text in assembling.pages({}, course=True).items()}
     files = staging.sources(
-        Cohort("demo", out), executed, False, Summary("# Findings\n", []), pictures
+        Cohort("demo", out), executed, False, Summary("# Findings\n", []), pictures, papers
     )
     files |= {name: b"# Left out\n" for name in files if name.startswith("manual/api")}
     site.publish(out, files)

@@ -8,7 +8,7 @@ from scipy import stats
 import compendium
 from compendium.methods.timefreq.morlet import octave_freqs
 from compendium.papers import kinds, procedures
-from compendium.papers.items.arithmetic import _misprinted_tests
+from compendium.papers.items.arithmetic import _false_positives, _misprinted_tests
 from compendium.simulate.responses import SFREQ, Response, response_trials
 
 
@@ -85,3 +85,13 @@ def test_the_misprinted_tests_pass_over_a_subject_who_lacks_a_task():
     text = paper.say.call_args.args[0]
     assert "would pass 2 of these 2 cells instead of 1" in text
     assert "none of them among the 1" in text
+    assert "cannot have come" in text
+    _misprinted_tests(paper, {"alike": (a, a + 0.01)})
+    assert "cannot have come" not in paper.say.call_args.args[0]
+
+
+def test_the_rate_of_false_positives_is_nominal_for_one_value_a_subject():
+    values = np.random.default_rng(0).standard_normal((100, 2, 25))
+    assert _false_positives(
+        dict(zip(((i,) for i in range(100)), values, strict=True))
+    ) == pytest.approx(0.05, abs=0.025)

@@ -1,29 +1,27 @@
 import re
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
 from compendium import InputError
+from compendium.cohort.base.files import write_file
 from compendium.cohort.discovery.datasets import DATASETS
-from compendium.papers.gallery import verdict_table
+from compendium.papers.assembling import appendix
+from compendium.papers.made import COUNTS, made_in, source
 from compendium.papers.paper import at_hand
-from compendium.papers.reproduce import _assembled, reproduce
-from compendium.publish.execute import Executor
+from compendium.papers.reproduce import reproduce
+from compendium.papers.verdicts import VERSION
 from compendium.publish.ledger import PAPERS, find_item, ledger_items
-from compendium.publish.notebooks import as_json, parameters, read_notebook, tags
-from compendium.resources import bundled
+from compendium.publish.markup import escape
+from compendium.publish.notebooks import as_json, parameters, tags
+from compendium.publish.pages import KEY
 
 
 @pytest.fixture(autouse=True)
 def no_datasets(monkeypatch, tmp_path):
     monkeypatch.setenv("COMPENDIUM_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("COMPENDIUM_DATA", raising=False)
-
-
-def source(paper):
-    return read_notebook(bundled("notebooks", "papers", f"{paper}.ipynb"))
 
 
 @pytest.mark.parametrize("paper", PAPERS)
@@ -71,16 +69,46 @@ def test_bad_input_is_refused_before_anything_is_written(tmp_path):
         reproduce(out=out)
 
 
-def test_items_of_earlier_runs_are_kept_unless_they_failed(tmp_path):
-    (tmp_path / "notebooks").mkdir()
-    for slug, status in {"fig_1": "completed", "fig_2": "failed", "fig_3": "completed"}.items():
-        cell = next(x for x in source("sakkalis2009")["cells"][::-1] if f"item-{slug}" in tags(x))
-        cell["metadata"]["papermill"], cell["outputs"] = {"status": status}, [{"text": slug}]
-        path = tmp_path / "notebooks" / f"sakkalis2009_{slug}.ipynb"
-        path.write_text(as_json({"cells": [cell]}), encoding="utf-8")
-    cells = _assembled("sakkalis2009", tmp_path)["cells"]
-    assert [x["text"] for cell in cells for x in cell.get("outputs", [])] == ["fig_1", "fig_3"]
-    assert _assembled("iordanidou2012", tmp_path) is None
+def keep_run(folder, name, status="completed", version=VERSION, outcome="holds"):
+    """Write the executed notebook of one item of Sakkalis et al. (2009), and its figure."""
+    item = find_item("sakkalis2009", name)
+    file = f"figures/{item.counterpart}.png"
+    row = {"paper": item.paper, "item": name, "study": "none", "file": file, "verdict": outcome}
+    claim = {"Claim": f"Claim of {name}", "Measured": "1", "Outcome": outcome, "basis": "chosen"}
+    figure = {"kind": "figure", "label": item.counterpart, "text": "", "alt": "", "width": 1}
+    verdict = {"kind": "note", "text": "Verdict", "row": row | dict.fromkeys(COUNTS)}
+    verdict |= {"basis": "chosen", "claims": [claim], "version": version}
+    cell = {"cell_type": "code", "source": "", "metadata": {"papermill": {"status": status}}}
+    cell["outputs"] = [{"metadata": {KEY: entry}} for entry in (figure, verdict)]
+    write_file(folder / "notebooks" / f"{item.counterpart}.ipynb", as_json({"cells": [cell]}))
+    for ending in ("png", "pdf"):
+        write_file(folder / "figures" / f"{item.counterpart}.{ending}", ending)
+
+
+def test_items_of_earlier_runs_are_kept_unless_failed_outdated_or_incomplete(tmp_path):
+    keep_run(tmp_path, "Fig. 1")
+    keep_run(tmp_path, "Fig. 2", status="failed")
+    keep_run(tmp_path, "Fig. 3", version=VERSION - 1)
+    keep_run(tmp_path, "Table I")
+    (tmp_path / "figures" / "sakkalis2009_table_i.pdf").unlink()
+    (tmp_path / "notebooks" / "iordanidou2012.ipynb").write_text("{", encoding="utf-8")
+    assert [item.item for item in made_in(tmp_path)] == ["Fig. 1"]
+
+
+def test_a_book_shows_what_was_made_beside_it_and_sums_it_up(tmp_path):
+    typeset = appendix(tmp_path / "demo").typeset
+    command = find_item("sakkalis2009", "Fig. 3").command
+    assert command in typeset({})[0]["notebooks/sakkalis2009.md"].decode()
+    keep_run(tmp_path / "papers", "Fig. 1", outcome="not seen with our settings")
+    keep_run(tmp_path / "papers", "Fig. 3")
+    sources, downloads = typeset({})
+    text = sources["notebooks/sakkalis2009.md"].decode()
+    assert command not in text
+    assert sources["figures/sakkalis2009_fig_3.png"] == b"png"
+    assert tmp_path / "papers" / "figures" / "sakkalis2009_fig_3.pdf" in downloads
+    order = ["What held", "13 of 13", "Claim of Fig. 3", "could not reproduce", "Claim of Fig. 1"]
+    places = [text.index(escape(words)) for words in order]
+    assert places == sorted(places)
 
 
 @pytest.mark.slow
@@ -106,26 +134,3 @@ def test_one_item_is_made_alone_and_says_what_to_fetch(tmp_path):
     assert out / "html" / address == page
     assert text.find(id=anchor)
     assert (out / "html" / card.img["src"]).is_file()
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("paper", PAPERS)
-def test_the_verdicts_are_those_that_were_released(paper, tmp_path):
-    """``verdicts.csv`` lists the items that judge a claim without public recordings.
-
-    To save minutes it lacks Table II, which is Table I's procedure on the other group. Table III
-    and Fig. 3 are judged on the first of their seeds.
-    """
-    expected = pd.read_csv(Path(__file__).with_name("verdicts.csv"))
-    expected = expected[expected["paper"] == paper].reset_index(drop=True)
-    wanted = {f"item-{find_item(paper, item).slug}" for item in expected["item"]}
-    left_out = {f"item-{item.slug}" for item in ledger_items()} - wanted
-    notebook = source(paper)
-    notebook["cells"] = [cell for cell in notebook["cells"] if left_out.isdisjoint(tags(cell))]
-
-    executor = Executor(tmp_path, {"out": str(tmp_path), "seeds": 1}, "")
-    executed = executor.run_all({paper: notebook}, 1, print)
-
-    verdicts = verdict_table(executed)[expected.columns]
-    counts = dict.fromkeys(["hits", "misses", "extras"], "Int64")
-    pd.testing.assert_frame_equal(verdicts.astype(counts), expected.astype(counts))

@@ -27,7 +27,7 @@ def test_random_findings_seldom_count_as_found():
     for hits in range(19):
         found = set(range(18 - hits, 48 - hits))
         verdict = of_findings("public", set(range(18)), found, "", possible=100)
-        passed.append(verdict.words != "not found in other data")
+        passed.append("found in" in verdict.words and not verdict.words.startswith("not"))
     assert 0.01 < np.dot(passed, chance) <= 0.05
     assert of_findings("public", {1, 2, 3}, {1, 2}, "", possible=100).words.startswith("partly")
 
@@ -47,3 +47,25 @@ def test_a_claim_that_was_not_planted_is_not_called_planted():
     checks = [Check("a", "", "", met=True), Check("b", "", "", met=False, basis="unplanted")]
     verdict = of_checks("planted", checks)
     assert list(map(verdict.outcome, checks)) == ["planted, recovered", "not planted, unlike"]
+    assert (verdict.words, verdict.hits, verdict.misses) == ("planted, recovered", 1, 0)
+
+
+@pytest.mark.parametrize(
+    ("met", "words"),
+    [
+        ((8, 8), "holds"),
+        ((8, 7), "holds at most of our settings"),
+        ((4, 5), "depends on our settings"),
+        ((8, 0), "holds in part"),
+        ((0, 0), "not seen with our settings"),
+    ],
+)
+def test_settings_of_ours_never_refute_a_claim_and_variations_are_not_counted(met, words):
+    checks = [Check("a", "", "", count, cases=8) for count in met]
+    assert of_checks("chosen", [*checks, Check("b", "", "", 0, basis="varied")]).words == words
+
+
+def test_hits_that_chance_could_give_are_neither_found_nor_missed():
+    assert (
+        of_findings("public", {1, 2, 3, 4}, set(range(2, 17)), "", possible=30).words == "undecided"
+    )

@@ -118,6 +118,7 @@ def test_a_second_study_reuses_the_lesson_and_its_figures(
     monkeypatch.setattr(site, "publish", lambda out, files, linked: out)
     monkeypatch.setattr(staging, "write_summary", lambda cohort: Summary("# Summary\n", []))
     monkeypatch.setattr(staging, "sources", lambda *arguments: {})
+    monkeypatch.setattr("compendium.papers.assembling.appendix", lambda out: None)
     for name in ("first", "second"):
         out = tmp_path / name
         words = ["build", write_study(name=name), "--out", out, "--jobs", 1]

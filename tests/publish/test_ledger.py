@@ -1,4 +1,4 @@
-import re
+from pathlib import Path
 
 import pytest
 
@@ -7,10 +7,10 @@ from compendium.publish.ledger import (
     NO_STUDY,
     STATUSES,
     find_item,
+    items_taught,
     ledger_items,
-    ledger_page,
-    made_beside,
 )
+from compendium.publish.notebooks import chapters
 
 ITEMS = ledger_items()
 
@@ -58,14 +58,13 @@ def test_wrong_names_are_refused():
         find_item("sakkalis2009", "Table IV")
 
 
-def test_the_page_links_only_what_has_been_made(tmp_path):
-    book, files = tmp_path / "demo", tmp_path / "papers" / "html" / "files"
-    bare = ledger_page(made_beside(book))
-    assert "href" not in bare
-    assert bare.count("`compendium reproduce ") == 55
-    files.mkdir(parents=True)
-    (files / "sakkalis2009_table_iii.csv").touch()
-    assert re.findall('href="(.*?)"', ledger_page(made_beside(book))) == [
-        "../../papers/html/index.html",
-        "../../papers/html/notebooks/sakkalis2009.html#table-iii",
-    ]
+def test_each_item_is_linked_from_the_chapter_that_teaches_it():
+    sections = {name: items_taught(name) for name in chapters()}
+    for item in ITEMS:
+        assert [name for name in sections if f'{item.address}"' in sections[name]] == [item.chapter]
+
+
+def test_the_readme_counts_the_items_that_test_a_claim():
+    readme = " ".join((Path(__file__).parents[2] / "README.md").read_text("utf-8").split())
+    judged = sum(item.judged for item in ITEMS)
+    assert f"{judged} test a claim and get a computed verdict, and {55 - judged} are" in readme

@@ -17,8 +17,6 @@ LOCKED = (
     "additive",
 )
 """The rows of the thesis's Fig. 4.5."""
-INDUCED = ("theta increase", "alpha increase", "alpha decrease")
-"""The kinds in the rows of its Fig. 4.6."""
 
 _CHANCE = 0.001
 """Of passing a limit at one point. A map has a few dozen independent points."""

@@ -15,9 +15,9 @@ from compendium.cohort.results import Cohort
 from compendium.cohort.settings.study import Study
 from compendium.cohort.settings.study_file import load_study
 from compendium.errors import InputError
-from compendium.papers.verdicts import Basis, Verdict
+from compendium.papers.verdicts import VERSION, Basis, Verdict
 from compendium.publish.chapter import Chapter
-from compendium.publish.ledger import NO_STUDY, find_item
+from compendium.publish.ledger import NO_STUDY, Item, find_item
 from compendium.publish.markup import paragraph_html
 
 _FEWEST_ENTRIES = 6
@@ -62,6 +62,8 @@ class Paper(Chapter):
         The output folder. Default: ``build/papers``.
     data : str or path, default None
         A folder that holds public datasets. Default: those in the cache.
+    public : bool, default True
+        Whether items are made again on the public recordings that are at hand.
     """
 
     def __init__(
@@ -70,10 +72,12 @@ class Paper(Chapter):
         item: str | None = None,
         out: str | Path | None = None,
         data: str | Path | None = None,
+        public: bool = True,
     ) -> None:
         super().__init__(name, out=output_folder("papers", out))
         self.only = find_item(name, item) if item else None
-        self.data = data_folder(data)
+        self.data = data_folder(data) if public else None
+        self.wants_public = public
         self.public = False
         """Whether the item is being made on public recordings, or else on simulated ones."""
         self._stem = ""
@@ -93,14 +97,14 @@ class Paper(Chapter):
         self.say(f"In the paper: {item.shows}")
         for study in filter(None, (item.study, item.public)):
             self.public = study == item.public
-            if self.public and not self._use_public(study):
+            if self.public and not self._use_public(item):
                 continue
             if not self.public and study != NO_STUDY:
                 self.study = load_study(study)
             self._stem = f"{item.counterpart}_{study}" if self.public else item.counterpart
             self._alt = item.shows
             self._file = ""
-            self._record(item.item, study, function(self, **options))
+            self._record(item, study, function(self, **options))
 
     def variant(self, **settings: Any) -> Cohort:
         """The current study with some settings changed. All its variants share one store."""
@@ -122,20 +126,22 @@ class Paper(Chapter):
         self.table(frame, "", caption, data=data)
         self._file = f"tables/{self._stem}.csv"
 
-    def _use_public(self, name: str) -> bool:
-        if (study := at_hand(name, self.data)) is not None:
+    def _use_public(self, item: Item) -> bool:
+        if self.wants_public and (study := at_hand(item.public, self.data)) is not None:
             self.study = study
             return True
-        dataset = load_study(name).dataset
+        dataset = load_study(item.public).dataset
         self.note(
-            f"The version on public recordings was not made: it needs the {dataset} dataset. Run "
-            f"“compendium fetch {dataset}”, or name a copy with --data, and reproduce it again."
+            f"The version on public recordings was not made here. It needs the {dataset} dataset: "
+            f"run “compendium fetch {dataset}” (or name a copy with --data), then “{item.command}”."
         )
         return False
 
-    def _record(self, item: str, study: str, verdict: Verdict) -> None:
+    def _record(self, item: Item, study: str, verdict: Verdict) -> None:
         if not self._file:
-            raise RuntimeError(f"{item} made no figure or table of its own")
+            raise RuntimeError(f"{item.item} made no figure or table of its own")
+        if item.judged != bool(verdict.basis):
+            raise RuntimeError(f"the ledger is wrong about whether {item.item} tests a claim")
         claims = [
             {"Claim": c.claim, "Our criterion": c.criterion, "Measured": c.measured}
             | {"Outcome": verdict.outcome(c)}
@@ -143,14 +149,21 @@ class Paper(Chapter):
         ]
         if claims:
             self.table(pd.DataFrame(claims), "claims", "The paper's claims, judged.", data="scheme")
-        row = {"paper": self.name, "item": item, "study": study, "file": self._file}
+        row = {"paper": self.name, "item": item.item, "study": study, "file": self._file}
         counts = {"hits": verdict.hits, "misses": verdict.misses, "extras": verdict.extras}
         where = "" if study == NO_STUDY else f" on {study}"
         text = f"Verdict{where}: {verdict.sentence}"
-        main = [x for x, c in zip(claims, verdict.checks, strict=True) if c.main]
-        judged = row | {"verdict": verdict.words} | counts
-        kind = "say" if verdict.hits is None else "note"  # an illustration needs no box
-        entry = {"kind": kind, "text": text, "row": judged, "main": main}
+        entry = {
+            "kind": "note" if item.judged else "say",  # an illustration needs no box
+            "text": text,
+            "row": row | {"verdict": verdict.words} | counts,
+            "basis": verdict.basis,
+            "claims": [
+                claim | {"basis": check.basis or verdict.basis}
+                for claim, check in zip(claims, verdict.checks, strict=True)
+            ],
+            "version": VERSION,
+        }
         self._show(entry, paragraph_html(text, "font-weight: bold"))
 
     def _label(self, name: str) -> str:

@@ -6,24 +6,39 @@ from typing import Any, Literal
 
 from scipy import stats
 
-Basis = Literal["defined", "public", "planted", "unplanted"]
-"""What a verdict rests on: the paper's own definitions, other people's recordings, a simulation in
-which the paper's result was planted, or one in which it was not."""
+VERSION = 2
+"""Raised when a verdict is corrected, so that items made before are no longer shown."""
 
-_WORDS: dict[Basis, tuple[str, str, str]] = {
+Basis = Literal["defined", "chosen", "varied", "public", "planted", "unplanted"]
+"""What a verdict rests on. ``MEANINGS`` explains each."""
+
+WORDS: dict[Basis, tuple[str, str, str]] = {
     "defined": ("holds", "holds in part", "does not hold"),
+    "chosen": ("holds", "depends on our settings", "not seen with our settings"),
+    "varied": (
+        "seen in our variation",
+        "partly seen in our variation",
+        "not seen in our variation",
+    ),
     "public": ("found in other data", "partly found in other data", "not found in other data"),
     "planted": ("planted, recovered", "planted, partly recovered", "planted, not recovered"),
     "unplanted": ("not planted, alike", "not planted, partly alike", "not planted, unlike"),
 }
+"""What is said if all, some or none of the paper's results are also ours."""
+MOSTLY = "holds at most of our settings"
+_MOST = 0.75  # the share of the settings from which that is said
 MEANINGS = {
     "illustration": "The item explains an idea or shows data, and tests no claim.",
     "defined": "The claim follows from definitions or from known systems, so it can be checked "
     "without the paper's recordings.",
-    "public": "The subjects and the task are not the paper's, so this can neither confirm nor "
-    "refute what the paper saw in its own.",
+    "chosen": "The claim needs no recordings, but the paper leaves settings open. We tried "
+    "several, and a miss may only mean that the paper's were not among them.",
+    "varied": "We changed the paper's procedure or system, to see what its result rests on. This "
+    "is not counted for or against the paper.",
+    "public": "The recordings are not known to be the paper's, and parts of the analysis are "
+    "ours, so this can neither confirm nor refute what the paper saw.",
     "planted": "We put the paper's result into simulated recordings. Finding it tests the "
-    "procedure, and is no evidence for the paper.",
+    "procedure, and is no evidence for the paper. A miss is our simulation's.",
     "unplanted": "The recordings are simulated, and were not made to give this result. Neither "
     "agreement nor disagreement is evidence about the paper.",
 }
@@ -38,11 +53,9 @@ class Check:
     measured: str
     met: int
     """In how many of its ``cases`` the criterion is met."""
-    main: bool = False
-    """Whether the gallery lists it among the paper's main claims."""
     cases: int = 1
     basis: Basis | None = None
-    """What it rests on, where that differs from the rest of its item."""
+    """What it rests on, if that differs from its item. It then stays out of the item's counts."""
 
 
 @dataclass(frozen=True)
@@ -71,9 +84,19 @@ class Verdict:
         """The verdict in short. Agreement is whole only with no miss and no extra finding."""
         if self.basis is None:
             return "illustration"
-        whole, part, none = _WORDS[self.basis]
-        if not self.hits or self.by_chance:
+        whole, part, none = WORDS[self.basis]
+        if not self.hits:
             return none
+        if self.by_chance:
+            return "undecided"
+        if self.basis == "chosen" and any(not x.met and not x.basis for x in self.checks):
+            return WORDS["defined"][1]  # no setting gave that claim, so it does not depend on them
+        if (
+            self.basis == "chosen"
+            and self.misses
+            and self.hits >= _MOST * (self.hits + self.misses)
+        ):
+            return MOSTLY
         return part if self.misses or self.extras else whole
 
     @property
@@ -99,7 +122,9 @@ def of_checks(basis: Basis, checks: Sequence[Check], counted: str = "claims") ->
     >>> of_checks("defined", [Check("RS fails", "below 0.3", "0.9", met=False)]).words
     'does not hold'
     """
-    hits, cases = sum(int(check.met) for check in checks), sum(check.cases for check in checks)
+    own = [check for check in checks if check.basis in (None, basis)]
+    hits = sum(int(check.met) for check in own)
+    cases = sum(check.cases for check in own)
     return Verdict(basis, hits, cases - hits, None, counted, checks)
 
 
@@ -131,7 +156,7 @@ def of_findings(
     Examples
     --------
     >>> of_findings("public", {1, 2, 3, 4}, set(range(3, 18)), "links", possible=30).words
-    'not found in other data'
+    'undecided'
     """
     hits, misses, extras = tally(published, found).values()
     p = stats.hypergeom.sf(hits - 1, possible, len(published), len(found)) if possible else 0

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Event
@@ -19,6 +20,7 @@ from compendium.cohort.results import Cohort
 from compendium.errors import BuildError, InputError
 from compendium.publish import editions, execute, guide, pdfs, site, staging
 from compendium.publish.notebooks import (
+    Notebook,
     chapters,
     check_parameters,
     parameters,
@@ -26,6 +28,15 @@ from compendium.publish.notebooks import (
 from compendium.publish.pages import files_of
 from compendium.publish.summary import Summary
 from compendium.resources import bundled
+
+
+@dataclass(frozen=True)
+class Appendix:
+    """Notebooks that are executed with the chapters, but typeset by a layer above: the papers."""
+
+    notebooks: Mapping[str, Notebook] = field(default_factory=dict)
+    typeset: Callable[[Mapping[str, Notebook]], tuple[staging.Sources, list[Path]]] | None = None
+    """Turns them, once executed, into the pages' sources and the files to offer for download."""
 
 
 class Book:
@@ -40,15 +51,23 @@ class Book:
     """
 
     def __init__(
-        self, cohort: Cohort, study: str, *, report: bool, values: Mapping[str, Any]
+        self,
+        cohort: Cohort,
+        study: str,
+        *,
+        report: bool,
+        values: Mapping[str, Any],
+        appendix: Appendix | None = None,
     ) -> None:
         self.cohort = cohort
         self.report = report
+        self.appendix = appendix or Appendix()
         self.chapters = chapters(report)
         own = {"study": study, "out": str(cohort.out)}
         if own.keys() & values.keys():
             raise InputError("study and out are arguments of the command, not parameters")
         check_parameters(values, [p for each in self.chapters.values() for p in parameters(each)])
+        self.chapters = {**self.appendix.notebooks, **self.chapters}
         execute.check_replaceable(cohort.out, list(self.chapters))
         site.check_replaceable(cohort.out)
         self.chapters = editions.for_study(self.chapters, cohort.study, report)
@@ -91,7 +110,10 @@ class Book:
                     drawn = beside.submit(pdfs.draw_queued, scratch)
                     kept = beside.submit(executor.keep_lessons)
                 tell("Typesetting the pages")
-                sources = staging.sources(cohort, executed, self.report, summary, pictures)
+                added = {name: executed.pop(name) for name in self.appendix.notebooks}
+                typeset = self.appendix.typeset
+                papers, downloads = typeset(added) if typeset else ({}, [])
+                sources = staging.sources(cohort, executed, self.report, summary, pictures, papers)
 
                 self._check_intact()
 
@@ -100,7 +122,7 @@ class Book:
                     pages = filter(None, [*executed.values(), pictures])
                     shown = [cohort.out / name for each in pages for name in files_of(each)]
                     own = [cohort.out / name for name in summary.files]
-                    return [path for path in shown + own if path.suffix != ".png"]
+                    return [path for path in shown + own + downloads if path.suffix != ".png"]
 
                 page = site.publish(cohort.out, sources | {".state": state.encode()}, linked)
                 drawn.result()

@@ -99,7 +99,9 @@ class Executor:
             if failure:
                 failures.append(f"{name} failed: {failure}\n    see {self.path(name)}")
         if failures:
-            raise BuildError("\n  ".join(["the book was not replaced:", *sorted(failures)]))
+            raise BuildError(
+                "\n  ".join(["a notebook failed, so no page was changed:", *sorted(failures)])
+            )
 
         executed = {name: read_notebook(self.path(name)) for name in notebooks}
         warned = [f"{name}: {text}" for name in executed for text in warnings_in(executed[name])]

@@ -1,14 +1,11 @@
 """The ledger: every figure and table of the three papers, and how to make it."""
 
 import re
-from collections.abc import Set
 from dataclasses import dataclass
-from pathlib import Path
 
 import yaml
 
 from compendium.errors import InputError, unknown
-from compendium.publish.markup import escape
 from compendium.resources import bundled
 
 PAPERS = {
@@ -17,32 +14,13 @@ PAPERS = {
     "iordanidou2012": "Iordanidou (2012)",
 }
 STATUSES = {
-    "recomputed": ("Recomputed", "from the paper's own definitions."),
-    "public": ("Simulated, and tried on public data", "whose subjects and task are others."),
-    "simulated": ("Simulated", "to show what the analysis does. It is no evidence for the paper."),
-    "scheme": ("Redrawn", "from the caption and the text round it."),
+    "recomputed": "Recomputed from the paper's definitions",
+    "public": "Simulated, and tried on public data",
+    "simulated": "Simulated",
+    "scheme": "Redrawn from the text",
 }
 NO_STUDY = "none"
 """The study of an item that needs no cohort."""
-_BESIDE = "../../papers/html"
-"""From a book's pages to those of the papers, when both are in their default folders."""
-_OPENING = """\
-# The papers' figures and tables
-
-The three papers hold {total} figures and tables. One command makes them all, with a gallery, a page
-for each paper, the published numbers beside ours, and a computed verdict for each:
-
-```console
-compendium reproduce
-```
-
-{gallery} [Reproducing the papers](manual/reproducing.md) describes the command, and the
-[errata](errata.md) say where we depart from a paper.
-
-The papers' recordings are private, so each item is made in one of these ways:
-
-{statuses}
-"""
 
 
 @dataclass(frozen=True)
@@ -56,6 +34,10 @@ class Item:
     """The name of its file, without the ending."""
     status: str
     study: str
+    chapter: str
+    """The notebook that teaches its method."""
+    judged: bool = False
+    """Whether it tests a claim, or else is an illustration."""
     public: str = ""
     """The public study on which it is made as well."""
 
@@ -66,13 +48,17 @@ class Item:
 
     @property
     def address(self) -> str:
-        """Its place among the pages of a reproduction."""
+        """Its place among the pages of the book, or of a reproduction."""
         return f"notebooks/{self.paper}.html#{self.slug.replace('_', '-')}"
 
     @property
     def command(self) -> str:
         """The command that makes it alone."""
         return f'compendium reproduce {self.paper} "{self.item}"'
+
+    def link(self, root: str) -> str:
+        """A link to it, from a page whose way to the top folder is ``root``."""
+        return f'<a href="{root}{self.address}">{self.item}</a>'
 
 
 def ledger_items() -> list[Item]:
@@ -110,39 +96,15 @@ def find_item(paper: str, name: str) -> Item:
     return items[_slug(name)]
 
 
-def made_beside(out: Path) -> set[str]:
-    """The items whose pages lie in the folder ``papers`` beside a book's output folder."""
-    pages = out.parent / "papers" / "html"
-    files = {path.stem for path in pages.glob("files/*")}
-    return {item.counterpart for item in ledger_items()} & files
-
-
-def ledger_page(present: Set[str] = frozenset()) -> str:
-    """Write the ledger as MyST, linking the items in ``present``, from :func:`made_beside`.
-
-    Examples
-    --------
-    >>> ledger_page({"sakkalis2009_table_iii"}).count("#table-iii")
-    1
-    """
-    items = ledger_items()
-    gallery = "Build this book again afterwards, and this list will link to them."
-    if present & {item.counterpart for item in items}:
-        gallery = f'<a href="{_BESIDE}/index.html">Open the gallery</a> of those made so far.'
-    statuses = "\n".join(f"- **{name}**, {meaning}" for name, meaning in STATUSES.values())
-    blocks = [_OPENING.format(total=len(items), statuses=statuses, gallery=gallery)]
+def items_taught(chapter: str) -> str:
+    """The section that ends a chapter's page, with a link to each item that it teaches."""
+    lines = []
     for paper, title in PAPERS.items():
-        blocks += [f"## {title}", *(_entry(item, present) for item in items if item.paper == paper)]
-    return "\n\n".join(blocks) + "\n"
+        items = [x for x in ledger_items() if (x.paper, x.chapter) == (paper, chapter)]
+        if items:
+            lines.append(f"- {title}: {', '.join(item.link('../') for item in items)}")
+    return "\n".join(["## In the papers", "", *lines, ""]) if lines else ""
 
 
 def _slug(name: str) -> str:
     return "_".join(re.findall(r"[a-z]+|\d+", str(name).lower().replace("figure", "fig")))
-
-
-def _entry(item: Item, present: Set[str]) -> str:
-    """A definition list, which unlike a table wraps on a narrow screen."""
-    name = item.item
-    if item.counterpart in present:
-        name = f'<a href="{_BESIDE}/{item.address}">{name}</a>'
-    return f"{name}\n: {escape(item.shows)}\n\n  *{STATUSES[item.status][0]}:* `{item.command}`"

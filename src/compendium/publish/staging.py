@@ -11,6 +11,7 @@ from compendium.cohort.results import Cohort
 from compendium.publish import guide
 from compendium.publish.editions import course_part, report_part
 from compendium.publish.handouts.copies import copies
+from compendium.publish.ledger import items_taught
 from compendium.publish.markup import directive
 from compendium.publish.notebooks import Notebook
 from compendium.publish.pages import files_of, page, relinked
@@ -29,10 +30,12 @@ def sources(
     report: bool,
     summary: Summary | None = None,
     pictures: Notebook | None = None,
+    papers: Sources | None = None,
 ) -> Sources:
     """Everything that Jupyter Book needs.
 
     ``summary`` is the first page, if it is at hand, and ``pictures`` are those of the guide.
+    ``papers`` holds the papers' pages and figures, which the whole book needs.
     """
     pictures = pictures or {"cells": []}
     folder = bundled("book")
@@ -41,6 +44,7 @@ def sources(
         for path in sorted(folder.rglob("*"))
         if path.is_file() and not any(p.startswith(".") for p in path.relative_to(folder).parts)
     }
+    files |= papers or {}
     texts = {name: files.pop(name).decode() for name in list(files) if name.endswith(".md")}
     summary = summary or write_summary(cohort)
     config = yaml.safe_load(bundled("_config.yml").read_bytes())
@@ -51,7 +55,7 @@ def sources(
         config["title"] = "EEG synchronization: cohort report"
     else:
         details = _report_pages(cohort, executed, "report")
-        texts |= {"summary.md": summary.text, **details, **_generated(cohort)}
+        texts |= {"summary.md": summary.text, **details, **_generated()}
         texts[guide.PAGE] = guide.illustrated(texts[guide.PAGE], pictures)
         for name, notebook in executed.items():
             texts[f"notebooks/{name}.md"] = _course_page(name, notebook, config)
@@ -72,7 +76,9 @@ def sources(
 
 
 def _course_page(name: str, notebook: Notebook, config: Mapping[str, Any]) -> str:
-    title, _, text = page(course_part(notebook)).partition("\n")
+    links = {"cell_type": "markdown", "metadata": {}, "source": items_taught(name)}
+    cells = [*course_part(notebook)["cells"], links]
+    title, _, text = page({"cells": cells}).partition("\n")
     return f"# {int(name[:2])}. {title[2:]}\n\n{buttons(name, config)}\n{text}"
 
 
@@ -91,13 +97,11 @@ def _listed(pages: Mapping[str, str]) -> list[dict[str, str]]:
     return [{"file": name.removesuffix(".md")} for name in pages]
 
 
-def _generated(cohort: Cohort) -> dict[str, str]:
+def _generated() -> dict[str, str]:
     from compendium.publish.api import api_page, topic_pages
-    from compendium.publish.ledger import ledger_page, made_beside
     from compendium.publish.reference import settings_page
 
     return {
-        "ledger.md": ledger_page(made_beside(cohort.out)),
         "manual/settings.md": settings_page(),
         "manual/api.md": api_page(),
         **topic_pages(),

@@ -13,7 +13,7 @@ from compendium.simulate.signals import pink_noise
 
 SFREQ = 100.0
 RHYTHM = 10.0
-"""The frequency of the ongoing rhythm and of every response, in Hz."""
+"""The frequency of the ongoing rhythm and of every response in ``SCENARIOS``, in Hz."""
 BEFORE, DURING = -0.4, 0.4
 """Two times clear of the trial's ends: one in the baseline, one at the height of the response."""
 MEASURES = ("se", "pic", "itc", "psic", "erd")
@@ -34,6 +34,12 @@ class Response:
         The amplitude of an added burst that has the same phase in every trial.
     induced : float, default 0.0
         The amplitude of an added burst of random phase.
+    rhythm : float, default 10.0
+        The frequency of the rhythm and of the bursts, in Hz.
+    start : float, default 0.0
+        When the response begins, in seconds from the event.
+    end : float, default 0.8
+        When it has ended, in seconds from the event.
 
     References
     ----------
@@ -50,6 +56,9 @@ class Response:
     gain: float = 1.0
     evoked: float = 0.0
     induced: float = 0.0
+    rhythm: float = RHYTHM
+    start: float = 0.0
+    end: float = 0.8
 
 
 SCENARIOS = {
@@ -68,7 +77,7 @@ SCENARIOS = {
 def response_trials(
     response: str | Response, *, n_trials: int = 52, n_channels: int = 1, seed: Seed = None
 ) -> xr.DataArray:
-    """Simulate a 10 Hz rhythm in 1/f noise, and a response that lasts from 0 to 0.8 s.
+    """Simulate a rhythm in 1/f noise and a response, by default at 10 Hz from 0 to 0.8 s.
 
     The rhythm has a random phase in each trial, and an amplitude of about 10 µV that varies by a
     quarter between trials. The noise has a standard deviation of 5 µV.
@@ -102,11 +111,13 @@ def response_trials(
         response = SCENARIOS[check_choice("scenario", response, list(SCENARIOS))]
     rng = np.random.default_rng(seed)
     shape = (check_count("n_trials", n_trials), check_count("n_channels", n_channels), 1)
-    cycle, gate = 2 * np.pi * RHYTHM * _TIMES, _gate()
+    cycle = 2 * np.pi * response.rhythm * _TIMES
+    middle = (response.start + response.end) / 2
+    gate = _gate(middle, response.end - middle)
     first, last, burst = rng.uniform(-np.pi, np.pi, (3, *shape))
     is_reset = np.arange(n_trials)[:, None, None] < round(response.reset * n_trials)
     # A reset pulls the phase from `first` to 0, and then lets it go to an unrelated `last`.
-    phase = np.where(is_reset, (1 - gate) * np.where(_TIMES < DURING, first, last), first)
+    phase = np.where(is_reset, (1 - gate) * np.where(middle > _TIMES, first, last), first)
     amplitude = rng.lognormal(0, 0.25, shape) * (1 + (response.gain - 1) * gate)
     added = gate * (response.evoked * np.cos(cycle) + response.induced * np.cos(cycle + burst))
     noise = pink_noise((n_trials, n_channels, len(_TIMES)), SFREQ, seed=rng)
@@ -164,6 +175,6 @@ def _values(scenario: str, n_trials: int, repeats: int, seed: Seed) -> pd.DataFr
     return values.assign(psic=values["psic"] - before["psic"].values)
 
 
-def _gate() -> Array:
+def _gate(middle: float, reach: float) -> Array:
     """0 outside the response and 1 within it, with smooth ramps of 0.15 s."""
-    return np.sin(np.pi / 2 * np.clip((DURING - np.abs(_TIMES - DURING)) / 0.15, 0, 1)) ** 2
+    return np.sin(np.pi / 2 * np.clip((reach - np.abs(_TIMES - middle)) / 0.15, 0, 1)) ** 2

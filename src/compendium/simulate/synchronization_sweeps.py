@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.signal import hilbert
 
 from compendium.methods.core.inputs import Array, Seed
 from compendium.methods.core.interface import documented
@@ -105,7 +106,8 @@ def noise_sweep(
     """PLV, RS and SL against the signal-to-noise ratio in dB (Sakkalis et al. 2009, Figs. 1, 2).
 
     Each run has its own initial state and noise. The length and the defaults are the paper's. RS
-    is the mean of N's two directions, and S is averaged likewise.
+    is the mean of N's two directions, and S is averaged likewise. ``PLV`` is taken after each
+    signal's mean is removed. ``PLV with mean`` follows the paper's equations, which remove none.
 
     Parameters
     ----------
@@ -125,7 +127,8 @@ def noise_sweep(
     Returns
     -------
     pandas.DataFrame
-        ``PLV``, ``RS``, ``SL`` and ``S``, without units, in a row for each ``run`` and ``snr``.
+        ``PLV``, ``RS``, ``SL``, ``S`` and ``PLV with mean``, without units, in a row for each
+        ``run`` and ``snr``.
 
     References
     ----------
@@ -147,12 +150,19 @@ def noise_sweep(
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["run", "snr"])
 
 
+def _plv_with_mean(pair: Array) -> float:
+    """Equations 4 to 7 of Sakkalis et al. (2009). :func:`plv` would remove each signal's mean."""
+    first, second = np.angle(hilbert(pair))
+    return float(abs(np.exp(1j * (first - second)).mean()))
+
+
 def _measures(pair: Array, dim: int, lag: int) -> dict[str, float]:
     result = interdependence(pair, 1, dim=dim, lag=lag, k=10, theiler=200)
     across = ~np.eye(2, dtype=bool)
     return {
-        "PLV": plv(pair - pair.mean(axis=1, keepdims=True), 1).values[0, 1],
+        "PLV": plv(pair, 1).values[0, 1],
         "RS": result["N"].values[across].mean(),
         "SL": synchronization_likelihood(pair, 1, dim=dim, lag=lag, w1=200, w2=500).values[0, 1],
         "S": result["S"].values[across].mean(),
+        "PLV with mean": _plv_with_mean(pair),
     }

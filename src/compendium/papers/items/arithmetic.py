@@ -71,7 +71,7 @@ def power_maps(paper: Paper) -> Verdict:
         criterion = f"{pair[1]} against {pair[0]} over {regions}, by Wilcoxon's test"
         met = sign * change > 0 and p < ALPHA
         measured = f"a change of {change:+.1f} dB, p = {p:.2g}".replace("-", "−")
-        return Check(claim, criterion, measured, met, main=True)
+        return Check(claim, criterion, measured, met)
 
     middle = "CL CR PL PR"
     checks = [
@@ -81,7 +81,28 @@ def power_maps(paper: Paper) -> Verdict:
     ]
     if len(tasks) > 2:
         checks.append(check("Alpha falls more in comparison", "alpha", tasks[1:], middle, -1))
+    change = power.loc[last[1]] - power.loc[last[0]]
+    for band, side in (("alpha", "left"), ("beta", "right")):
+        checks.append(_asymmetry(cohort, change.sel(band=band), side, paper.public))
     return of_checks(paper.basis, checks)
+
+
+def _asymmetry(cohort: Cohort, change: xr.DataArray, side: str, public: bool) -> Check:
+    """Section 3.3.1 sees in the maps that power falls more over one hemisphere."""
+    falls = {}
+    for name, regions in {"left": ("CL", "PL"), "right": ("CR", "PR")}.items():
+        channels = sorted({c for region in regions for c in cohort.regions[region].channels})
+        falls[name] = -change.sel(channel=channels).mean("channel").dropna("subject").values
+    test = compendium.difference_test(*falls.values(), paired=True, rank=True).iloc[0]
+    larger = "right" if test.difference > 0 else "left"
+    return Check(
+        f"{change['band'].item().capitalize()} power falls more on the {side}",
+        f"{cohort.conditions[-1]} against {cohort.conditions[0]}: CL PL against CR PR, by Wilcoxon",
+        f"it falls {test.mean_a:.1f} dB on the left and {test.mean_b:.1f} dB on the right, "
+        f"p = {test.p:.2g}",
+        larger == side and test.p < ALPHA,
+        basis=None if public else "unplanted",  # the simulation follows Table 3.2, not the maps
+    )
 
 
 def arrows(paper: Paper, measure: str) -> Verdict:
@@ -122,9 +143,9 @@ def arrows(paper: Paper, measure: str) -> Verdict:
         counts.rename_axis("Procedure"), "procedures", f"Three tests of {len(cells)} cells."
     )
     paper.say(
-        f"With each subject's two tasks swapped at random {_SHUFFLES} times, the thesis's test "
-        f"passes {_false_positives(cells):.1%} of the cells, where 5% is meant. Pooling raises "
-        "that rate, and ignoring the pairing lowers it."
+        f"With each subject's two tasks swapped at random {_SHUFFLES} times, so that no difference "
+        f"is real, the thesis's test passes {_false_positives(cells):.1%} of the cells, where 5% "
+        f"is meant. On each subject's mean it passes {_false_positives(means):.1%}."
     )
     if measure == "power" and not paper.public:
         _misprinted_tests(paper, means)
@@ -182,6 +203,7 @@ def _paired(cells: dict[Any, Any]) -> set[Arrow]:
 def _false_positives(cells: dict[Any, Any]) -> float:
     rng, passed = np.random.default_rng(0), 0
     subjects = len(next(iter(cells.values()))[0])
+    cells = {k: np.reshape(pair, (2, subjects, -1)) for k, pair in cells.items()}
     for swap in rng.random((_SHUFFLES, subjects, 1)) < 0.5:
         mixed = {k: (np.where(swap, b, a), np.where(swap, a, b)) for k, (a, b) in cells.items()}
         passed += len(_pooled(mixed))
@@ -196,13 +218,17 @@ def _misprinted_tests(paper: Paper, cells: dict[Any, Any]) -> None:
     printed_h = (h + 3 * (n + 1)) * (n + 1) / (n - 1) - 3 * (n + 1)
     limit = stats.f.isf(ALPHA, 1, n - 2)
     right, swapped = f > limit, 1 / f > limit
+    by_printed_h = stats.chi2.sf(printed_h, 1) < ALPHA
+    # The thesis finds some cells and not others, and those with large differences.
+    absurd = by_printed_h.all() and right.any() and not (swapped & right).any()
     paper.say(
         "Our text of the thesis misprints both of its tests. Its Kruskal–Wallis formula has "
-        f"N(N − 1) for N(N + 1), which would pass {(stats.chi2.sf(printed_h, 1) < ALPHA).sum()} of "
+        f"N(N − 1) for N(N + 1), which would pass {by_printed_h.sum()} of "
         f"these {len(cells)} cells instead of {(stats.chi2.sf(h, 1) < ALPHA).sum()}. Its analysis "
         f"of variance swaps the two variances, which would pass {swapped.sum()} cells, "
         f"{(swapped & right).sum() or 'none'} of them among the {right.sum()} that the right "
-        "formula passes. The thesis's table cannot have come from either."
+        "formula passes."
+        + (" So the thesis's table cannot have come from either misprint." if absurd else "")
     )
 
 
@@ -221,5 +247,5 @@ def _overlap(coherence: set[Arrow], power: set[Arrow], *published: set[Arrow]) -
     same, both = agreeing(coherence, power)
     claim = "Where power and coherence both change, they change the same way"
     measured = "{} of {} (thesis: {} of {})".format(same, both, *agreeing(*published))
-    check = Check(claim, "in more than half of those cells", measured, same > both / 2, main=True)
+    check = Check(claim, "in more than half of those cells", measured, same > both / 2)
     return [check] if both else []

@@ -1,6 +1,6 @@
 """Iordanidou (2012), chapter 4 and the appendix: single subjects' independent components."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -9,12 +9,11 @@ import xarray as xr
 
 import compendium
 from compendium.cohort.base.recording import Prepared
-from compendium.cohort.measures.event_maps import component_maps, events_of, trials_of
+from compendium.cohort.measures.event_maps import component_maps, events_of
 from compendium.figures.erp_cohort import component_grid
-from compendium.figures.erp_maps import draw_map, height, label_map, map_grid
-from compendium.papers import kinds
+from compendium.figures.erp_maps import draw_map, height, label_map
 from compendium.papers.paper import Paper
-from compendium.papers.verdicts import Basis, Verdict, of_findings
+from compendium.papers.verdicts import Verdict
 from compendium.publish import markup
 
 _MEASURES = ["se", "pic", "psic", "erd"]
@@ -79,54 +78,3 @@ def subject_maps(paper: Paper, group: str, number: int, measures: Sequence[str])
         "activity, and on the right its topography and its share of the variance.",
     )
     return Verdict()
-
-
-def locked_kinds(paper: Paper) -> Verdict:
-    """Fig. 4.5."""
-    return _sorted(paper, kinds.locked_response, kinds.LOCKED, 5, "unplanted")
-
-
-def induced_kinds(paper: Paper) -> Verdict:
-    """Fig. 4.6."""
-    return _sorted(paper, kinds.induced_response, kinds.INDUCED, 4, "planted")
-
-
-def _sorted(
-    paper: Paper,
-    rule: Callable[[xr.Dataset, int], kinds.Response | None],
-    published: Sequence[str],
-    rows: int,
-    simulated: Basis,
-) -> Verdict:
-    """Sort every component, and draw the clearest of each kind, then the clearest of the rest."""
-    found, total = [], 0
-    for number in (1,) if paper.public else (1, 2, 3):
-        prepared, _, maps = decomposed(paper, number=number)
-        total += maps.sizes["component"]
-        for component in maps["component"].values:
-            own = maps.sel(component=component)
-            if response := rule(own, len(trials_of(prepared))):
-                found.append((response, f"subject {number}, IC {component}", own))
-    found.sort(key=lambda each: -each[0].strength)
-    names = [response.kind for response, *_ in found]
-    order = list(dict.fromkeys([*published, *names]))
-    clearest = [names.index(kind) for kind in order if kind in names]
-    chosen = [found[i] for i in dict.fromkeys([*clearest, *range(len(found))])][:rows]
-    titled = {x.kind.replace(", ", ",\n") + f"\n({who})": own for x, who, own in chosen}
-    fig = map_grid(titled, _MEASURES)
-    for ax in fig.axes[: len(_MEASURES)]:
-        for row, (response, _, own) in enumerate(chosen):
-            tip = response.time, height([response.freq], own["freq"])[0] - row
-            style = {"arrowstyle": "-|>", "facecolor": "red", "edgecolor": "red", "linewidth": 1.5}
-            ax.annotate("", tip, (16, 18), textcoords="offset points", arrowprops=style)
-    paper.draw(
-        fig,
-        f"The clearest example of each kind among {total} components, and then the next clearest. "
-        "The arrow points at the activity that was sorted. As in the thesis, that can lie under "
-        "the veil, where edge effects reach.",
-    )
-    counts = [(kind, kind in published, names.count(kind)) for kind in order]
-    table = pd.DataFrame(counts, columns=["Kind", "In the thesis's figure", "Our components"])
-    paper.table(table, "kinds", f"The {len(found)} components that show such a response.")
-    basis: Basis = "public" if paper.public else simulated
-    return of_findings(basis, set(published), set(names), "kinds of response")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import compendium
@@ -36,20 +37,30 @@ def averages(paper: Paper, group: str, grand: bool) -> Verdict:
 
 def appearance(paper: Paper) -> Verdict:
     """Table 4.1."""
-    shares = event_components.appearance(paper.variant())
-    table = event_components.appearance_table(shares)
-    table.columns = [" ".join(column) for column in table.columns]
-    paper.tabulate(
-        table,
-        "The percentage of each group with main activity on any component, and in brackets the "
-        "thesis's. Noise has main activity too, since every map has a maximum. The thesis leaves "
-        "out PsIC and ERS in delta, where edge effects put the maximum in the middle of the trial.",
-    )
+    cohort = paper.variant()
+    shares = event_components.appearance(cohort)
     printed = published_table("iordanidou2012_table_4_1").replace(_NAMES)
     ours = shares.rename(index=_NAMES, level="measure")
     printed["ours"] = [
         ours.loc[(x.band, x.measure), (x.group, x.window)] for x in printed.itertuples()
     ]
+    tests = _tests(main_regions(cohort).replace({"measure": _NAMES}))
+    significant = {"ours": set(tests.loc[tests["pooled p"] < ALPHA, "pooled"])}
+    significant["percent"] = _published_findings()
+    marked = {name: _marked(printed, name, found) for name, found in significant.items()}
+    texts = printed.assign(text=marked["ours"] + "\N{NO-BREAK SPACE}(" + marked["percent"] + ")")
+    table = ours.round().astype(int).astype(str)
+    for x in texts.itertuples():
+        table.loc[(x.band, x.measure), (x.group, x.window)] = x.text
+    table.columns = [" ".join(column) for column in table.columns]
+    paper.tabulate(
+        table,
+        "The percentage of each group with main activity on any component, and in brackets the "
+        "thesis's. A star stands for its red type: a feature differs there in Table 4.2. A dagger "
+        f"stands for its purple: the groups are more than {_ALIKE} points apart. Noise has main "
+        "activity too, since every map has a maximum. The thesis leaves out PsIC and ERS in delta, "
+        "where edge effects put the maximum in the middle of the trial.",
+    )
     hits = int((abs(printed["ours"] - printed["percent"]) <= _ALIKE).sum())
     locked = printed["measure"].isin(["SE", "PIC"])
     compared = printed[printed["band"] != "delta"].groupby(locked)[["ours", "percent"]].mean()
@@ -60,19 +71,32 @@ def appearance(paper: Paper) -> Verdict:
             *compared["ours"][::-1], *compared["percent"][::-1]
         ),
         compared["ours"].idxmax(),
-        main=True,
     )
     counted = f"cells within {_ALIKE} points of the thesis's"
     return Verdict("unplanted", hits, len(printed) - hits, None, counted, [check])
 
 
-def features(paper: Paper) -> Verdict:
-    """Table 4.2."""
-    tests = _tests(main_regions(paper.variant()).replace({"measure": _NAMES}))
-    published = {
+def _marked(cells: pd.DataFrame, column: str, findings: set[Any]) -> pd.Series:
+    """A column of percentages, with the two markings of the caption of Table 4.1."""
+    # A finding's code ends in the feature's letter and an arrow.
+    differing = {(measure, window, code[:-2]) for measure, window, code in findings}
+    red = [(x.measure, x.window, _BANDS[x.band]) in differing for x in cells.itertuples()]
+    purple = cells.groupby(["band", "measure", "window"])[column].transform(np.ptp) > _ALIKE
+    marks = np.char.add(np.where(red, "*", ""), np.where(purple, "†", ""))
+    return cells[column].round().astype(int).astype(str) + marks
+
+
+def _published_findings() -> set[Any]:
+    return {
         _finding((x.measure, x.band, x.window), x.feature, x.direction == "higher")
         for x in published_table("iordanidou2012_table_4_2").replace(_NAMES).itertuples()
     }
+
+
+def features(paper: Paper) -> Verdict:
+    """Table 4.2."""
+    tests = _tests(main_regions(paper.variant()).replace({"measure": _NAMES}))
+    published = _published_findings()
     found = set(tests.loc[tests["pooled p"] < ALPHA, "pooled"])
     recommended = set(tests.loc[tests["adjusted p"] < ALPHA, "by subject"])
     sources = {"thesis": published, "ours, as published": found, "as recommended": recommended}
@@ -105,9 +129,7 @@ def features(paper: Paper) -> Verdict:
     for claim, code in claims.items():
         own = {finding for finding in published if finding[2].startswith(code)}
         hits, cases = len(own & found), len(own)
-        checks.append(
-            Check(claim, "its entries are found", f"{hits} of {cases}", hits, True, cases)
-        )
+        checks.append(Check(claim, "its entries are found", f"{hits} of {cases}", hits, cases))
     return of_findings("planted", published, found, "entries", checks, 2 * len(tests))
 
 

@@ -15,6 +15,7 @@ from compendium.figures.networks import networks
 from compendium.methods.core.inputs import check_count
 from compendium.methods.inference.two_sample import adjust, unpaired_tests
 from compendium.papers.paper import Paper
+from compendium.papers.printed import recomputed_p
 from compendium.papers.procedures import ALPHA
 from compendium.papers.verdicts import Check, Verdict, of_checks, of_findings, tally
 from compendium.publish.sections import surrogates
@@ -79,7 +80,6 @@ def surrogate_scores(paper: Paper, group: str) -> Verdict:
                 "rate is within 10 points of the paper's",
                 f"{rejects.mean():.0%} pass (paper: {cell['percent']:.0f}%), p = {p:.2g}",
                 p < ALPHA and abs(100 * rejects.mean() - cell["percent"]) <= 10,
-                main=group == "control",
                 basis="unplanted" if name == "PLV" else None,
             )
         )
@@ -122,23 +122,34 @@ def differences(paper: Paper, seeds: int = 4) -> Verdict:
     )
     _recomputed(paper, printed)
     _literal_mdl(paper)
-    checks = _headline(published, by_seed)
+    checks = _headline(published, found, by_seed)
+    if missed := sorted(published - found):
+        cells = "; ".join(f"{_METHODS[x[0]]} in {x[2]}, {x[3]}, {x[1]}" for x in missed)
+        paper.say(
+            f"For seed 0 our simulation lacks {len(missed)} of the printed cells ({cells}). "
+            "Those misses say nothing against the paper, whose recordings we do not have."
+        )
     return of_findings("planted", published, found, "cells for seed 0", checks, 2 * len(tests))
 
 
-def _headline(published: set[Any], by_seed: list[set[Any]]) -> list[Check]:
-    """The conclusions that the paper draws from its table, judged for each seed."""
+def _headline(published: set[Any], first: set[Any], by_seed: list[set[Any]]) -> list[Check]:
+    """The conclusions that the paper draws from its table, judged for each seed.
+
+    ``first`` holds the findings for seed 0, the only one for which RS is tested everywhere.
+    """
     nonlinear = {cell for cell in published if cell[0] in ("plv", "rs")}
     hits = [len(nonlinear & found) for found in by_seed]
     linear = [sum(x[0] not in ("plv", "rs") for x in published & found) for found in by_seed]
-    elsewhere = [
-        sum(cell[0] == "plv" and cell[1:3] != ("fractals", "gamma2") for cell in found)
-        for found in by_seed
-    ]
+
+    def elsewhere(measure: str, found: set[Any]) -> int:
+        return sum(cell[0] == measure and cell[1:3] != ("fractals", "gamma2") for cell in found)
+
+    by_plv = [elsewhere("plv", found) for found in by_seed]
+    by_rs = elsewhere("rs", first)
 
     def check(claim: str, criterion: str, counts: list[int], met: int, cases: int) -> Check:
         measured = f"cells, seed by seed: {', '.join(map(str, counts))}"
-        return Check(claim, criterion, measured, met, main=True, cases=cases * len(by_seed))
+        return Check(claim, criterion, measured, met, cases=cases * len(by_seed))
 
     n_linear = len(published - nonlinear)
     return [
@@ -156,12 +167,12 @@ def _headline(published: set[Any], by_seed: list[set[Any]]) -> list[Check]:
             sum(linear),
             n_linear,
         ),
-        check(
-            "PLV differs in no other band or task",
-            "no such cell, for any seed",
-            elsewhere,
-            elsewhere.count(0),
-            1,
+        Check(
+            "PLV and RS differ in no other band or task",
+            "no such cell, though chance alone passes one test in 20",
+            f"cells for PLV, seed by seed: {', '.join(map(str, by_plv))}; for RS, seed 0: {by_rs}",
+            [*by_plv, by_rs].count(0),
+            len(by_plv) + 1,
         ),
     ]
 
@@ -212,13 +223,7 @@ def _beside(
 
 
 def _recomputed(paper: Paper, printed: pd.DataFrame) -> None:
-    def anova_p(slack: float) -> pd.Series:
-        a = printed.mean_a + slack, printed.sd_a - slack, printed.n_a
-        b = printed.mean_b - slack, printed.sd_b - slack, printed.n_b
-        return pd.Series(stats.ttest_ind_from_stats(*np.array([*a, *b])).pvalue, printed.index)
-
-    columns = {"recomputed": anova_p(0), "least": anova_p(0.005), "most": anova_p(-0.005)}
-    table = pd.DataFrame({"printed p": printed.p} | columns)
+    table = recomputed_p(printed)
     # The cells that are not printed lie above 0.05, where they cannot help any to pass.
     table["corrected"] = printed.groupby(_CELL[:2])["p"].transform(
         lambda p: adjust(np.r_[p, np.ones(6 * 5 - len(p))])[: len(p)]
@@ -295,7 +300,6 @@ def mean_networks(paper: Paper, seeds: int = 4) -> Verdict:
             f"{control[key].mean():.0f} against {patient[key].mean():.0f} on average; fewer for "
             f"{(patient[key] < control[key]).sum()} of {seeds} seeds",
             (patient[key] < control[key]).all(),
-            main=key == "all",
         )
         for key, claim in claims.items()
     ]

@@ -12,7 +12,7 @@ from compendium.figures.networks import component_networks, networks
 from compendium.methods.core.inputs import Array
 from compendium.papers.paper import Paper
 from compendium.papers.procedures import ALPHA, tested_links
-from compendium.papers.verdicts import Check, Verdict, of_checks, of_findings, tally
+from compendium.papers.verdicts import Basis, Check, Verdict, of_checks, of_findings, tally
 from compendium.simulate.scalp import TEN_TWENTY, gains
 from compendium.simulate.signals import oscillator
 
@@ -61,7 +61,6 @@ def lateralization(paper: Paper) -> Verdict:
                 "the subjects' |left − right| / (left + right) is lower, by Welch's test",
                 f"controls {test.mean_a:.2f}, alcoholism {test.mean_b:.2f}, p = {test.p:.2g}",
                 test.difference < 0 and test.p < ALPHA,
-                main=band == "broadband",
             )
         )
     return of_checks(paper.basis, checks)
@@ -128,15 +127,24 @@ def components(paper: Paper) -> Verdict:
         "its subject's median link. That is a ranking, which can also mark links that leak.",
     )
     paper.table(tests.loc[sorted(_LINKS)], "links", "The chapter's five links, with corrected p.")
-    check = Check(
-        "Gamma components are linked both ways from front to back, and from occipital to parietal",
-        "all five links of the caption pass both tests",
-        f"{(passed := (tests.loc[sorted(_LINKS)] < ALPHA).all(axis=1).sum())} of 5 do",
-        passed,
-        main=True,
-        cases=len(_LINKS),
-    )
-    return of_findings(paper.basis, _LINKS, found, "links above their floor", [check], len(tests))
+
+    def check(claim: str, test: str, basis: Basis | None = None) -> Check:
+        passed = _significant(tests[test])
+        hits, _, extras = tally(_LINKS, passed).values()
+        named = [f"{name.upper()} {a}–{b}" for name, a, b in sorted(_LINKS & passed)]
+        measured = (
+            f"{hits} of the {len(_LINKS)} links pass ({', '.join(named) or 'none'}), and so do "
+            f"{extras} of the {len(tests) - len(_LINKS)} others"
+        )
+        criterion = f"each link of the caption has a corrected {test}, below 0.05"
+        return Check(claim, criterion, measured, hits, len(_LINKS), basis)
+
+    claim = "Gamma components are linked from front to back, and from occipital to parietal"
+    checks = [
+        check(claim, "p, above its floor"),
+        check("Those links, by a stricter test that we added", "p, above the rest", "varied"),
+    ]
+    return of_findings(paper.basis, _LINKS, found, "links above their floor", checks, len(tests))
 
 
 def _tests(stack: xr.Dataset) -> pd.DataFrame:

@@ -1,20 +1,25 @@
 """Sakkalis et al. (2009), Figs. 1 and 2: three indices on chaotic systems under noise."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 from compendium.papers.paper import Paper
-from compendium.papers.verdicts import Check, Verdict, of_checks
+from compendium.papers.verdicts import Basis, Check, Verdict, of_checks
 from compendium.publish.markup import number
 from compendium.simulate.synchronization_sweeps import noise_sweep
 from compendium.simulate.systems import STEPS, conditional_lyapunov
 
 _SNRS = [-10, -5, 0, 5, 10, 20, np.inf]
 _INDICES = ["PLV", "RS", "SL"]
+_CENTRED = "PLV, mean removed"
+_FALLS = ["Fall of RS", "Fall of SL"]
 _RUNS = 5
-_COUNTED = "claims on each of two systems"
-_FAILS = "below a third of the best index, without noise"
+_COUNTED = "each claim at each setting"
+_FAILS = "below half of the best index, without noise"
 System = tuple[str, float]
 """A system's name, and its coupling."""
 
@@ -22,103 +27,125 @@ System = tuple[str, float]
 def phase_locked(paper: Paper) -> Verdict:
     """Fig. 1."""
     systems = {"One-way Rösslers": ("rossler", 0.14), "Two-way Rösslers": ("mutual_rossler", 0.035)}
-    clean = _sweeps(paper, systems).xs(np.inf, level="snr")
-    search = _other_settings(paper, *systems["One-way Rösslers"])
-    fails = {name: (search[name] < search["PLV"] / 3).sum() for name in ("RS", "S")}
-    paper.say(
-        f"Of these {len(search)} settings, RS fails in {fails['RS']}. The stricter index S, which "
-        f"the paper defines just before it, fails in {fails['S']}."
-    )
-    best = clean.max(axis=1)
+    _draw(paper, systems, also="S")
+    others = [("rossler", 0.12), ("rossler", 0.2)]
+    others += [("mutual_rossler", coupling) for coupling in (0.03, 0.035, 0.05)]
+    table = _settings(paper, systems["One-way Rösslers"], others, also="S")
+    best = table[_INDICES].max(axis=1)
+    found = table[_INDICES].ge(best / 2, axis=0)
     checks = [
-        _check("PLV does best on locked phases", "it is the largest", clean, best.eq(clean["PLV"])),
-        _check("SL underestimates", "0.2 below the best", clean, clean["SL"] < best - 0.2, False),
-        _check("RS fails on locked phases", _FAILS, clean, clean["RS"] < best / 3),
+        _check(
+            "PLV does best on locked phases",
+            "it is the largest",
+            table[["PLV"]],
+            best.eq(table["PLV"]),
+        ),
+        _check("SL underestimates", "it is below PLV", table[["SL"]], table["SL"] < table["PLV"]),
+        _check(
+            "RS finds the coupling but underestimates it, as section IV says",
+            "it is below PLV, and at least half of it",
+            table[["RS", "PLV"]],
+            found["RS"] & (table["RS"] < table["PLV"]),
+        ),
+        _check("RS fails altogether, as section III says", _FAILS, table[["RS"]], ~found["RS"]),
+        _check(
+            "The stricter index S, taken in place of RS, fails",
+            _FAILS,
+            table[["S"]],
+            table["S"] < best / 2,
+            "varied",
+        ),
     ]
-    return of_checks("defined", checks, _COUNTED)
+    return of_checks("chosen", checks, _COUNTED)
 
 
 def driven_lorenz(paper: Paper) -> Verdict:
-    """Fig. 2."""
+    """Fig. 2, judged on the kind of coupling that the paper cites."""
     systems = {"Dissipative": ("dissipative_lorenz", 10.0), "Quadratic": ("rossler_lorenz", 8.0)}
-    means = _sweeps(paper, systems)
-    clean = means.xs(np.inf, level="snr")
-    falls = (clean - means.xs(10, level="snr"))[["RS", "SL"]]
-    search = _other_settings(paper, *systems["Dissipative"])
-    steadier = (
-        search[["Fall of RS", "Fall of S"]].abs().lt(search["Fall of SL"].abs(), axis=0).sum()
-    )
-    paper.say(
-        f"Of these {len(search)} settings, RS varies less than SL in {steadier['Fall of RS']}, and "
-        f"S does in {steadier['Fall of S']}. PLV fails in "
-        f"{(search['PLV'] < search['RS'] / 3).sum()}."
-    )
-    fails, least = clean["PLV"] < clean.max(axis=1) / 3, clean.idxmin(axis=1) == "PLV"
-    robust = falls["RS"] < falls["SL"]
-    shares = falls / (clean[["RS", "SL"]] - [0, 0.05])  # what independent signals give
+    _draw(paper, systems, also=_CENTRED)
+    others = [("dissipative_lorenz", coupling) for coupling in (8, 15, 20)]
+    others += [("rossler_lorenz", coupling) for coupling in (4, 8, 12)]
+    table = _settings(paper, systems["Dissipative"], others, also=_CENTRED)
+    cited = table[table["System"] == "dissipative_lorenz"]
+    other = table.drop(cited.index)
+
+    def fails(claim: str, rows: pd.DataFrame, index: str, basis: Basis | None = None) -> Check:
+        met = rows[index] < rows[_INDICES].max(axis=1) / 2
+        return _check(claim, _FAILS, rows[[index]], met, basis)
+
+    def steadier(claim: str, rows: pd.DataFrame, basis: Basis | None = None) -> Check:
+        met = rows["Fall of RS"].abs() < rows["Fall of SL"].abs()
+        return _check(claim, "it falls less from no noise to 10 dB", rows[_FALLS], met, basis)
+
+    better = cited[_INDICES].idxmin(axis=1) == "PLV"
     checks = [
-        _check("PLV fails on the driven Lorenz system", _FAILS, clean, fails),
-        _check("RS and SL do better", "both exceed PLV", clean, least, main=False),
-        _check("RS falls less with noise than SL", "from no noise to 10 dB", falls, robust),
-        _check(
-            "RS falls less in proportion",
-            "it loses a share of its excess over chance that is smaller by 0.1",
-            shares,
-            shares["RS"] < shares["SL"] - 0.1,
-            main=False,
-        ),
+        fails("PLV fails on the driven Lorenz system", cited, "PLV"),
+        _check("RS and SL do better", "both exceed PLV", cited[["RS", "SL"]], better),
+        steadier("RS varies less with noise than SL", cited),
+        fails("PLV still fails once each signal's mean is removed", cited, _CENTRED, "varied"),
+        fails("PLV fails with a quadratic drive, mean removed", other, _CENTRED, "varied"),
+        steadier("RS varies less than SL with a quadratic drive", other, "varied"),
     ]
-    return of_checks("defined", checks, _COUNTED)
+    return of_checks("chosen", checks, _COUNTED)
 
 
 def _check(
-    claim: str, criterion: str, values: pd.DataFrame, met: pd.Series, main: bool = True
+    claim: str, criterion: str, values: pd.DataFrame, met: pd.Series, basis: Basis | None = None
 ) -> Check:
-    """Judge a claim on each of the systems."""
-    listed = (
-        f"{system}: " + ", ".join(f"{name} {x:.2f}" for name, x in row.items())
-        for system, row in values.iterrows()
-    )
-    return Check(claim, criterion, ". ".join(listed), int(met.sum()), main, cases=len(met))
+    """Judge a claim at each of the settings."""
+    ranges = ", ".join(f"{name} {x.min():.2f} to {x.max():.2f}" for name, x in values.items())
+    measured = f"met at {met.sum()} of {len(met)} settings ({ranges})"
+    return Check(claim, criterion, measured, int(met.sum()), len(met), basis)
 
 
-def _sweeps(paper: Paper, systems: dict[str, System]) -> pd.DataFrame:
-    """Draw each system's indices against noise, and return their means over the runs."""
-    fig, axes = plt.subplots(1, 2, figsize=(8, 3.3), sharey=True)
-    means, at = {}, np.minimum(_SNRS, 30)
-    for ax, (title, (system, coupling)) in zip(axes, systems.items(), strict=True):
-        runs = noise_sweep(system, coupling, _SNRS, runs=_RUNS)[_INDICES].groupby("snr")
-        means[title] = runs.mean()
+def _sweep(system: System, snrs: Sequence[float], **options: Any) -> pd.DataFrame:
+    """The paper's equations 4 to 7 remove no mean, so that version is the PLV here."""
+    names = {"PLV": _CENTRED, "PLV with mean": "PLV"}
+    return noise_sweep(*system, snrs, **options).rename(columns=names)
+
+
+def _draw(paper: Paper, systems: dict[str, System], also: str) -> None:
+    """Draw each system's indices against noise, with one that the paper's figure lacks."""
+    fig, axes = plt.subplots(1, 2, figsize=(8, 3.5), sharey=True)
+    at = np.minimum(_SNRS, 30)
+    for ax, (title, system) in zip(axes, systems.items(), strict=True):
+        runs = _sweep(system, _SNRS, runs=_RUNS).groupby("snr")
         for name in _INDICES:
             ax.plot(at, runs[name].mean(), "o-", label=name)
             ax.fill_between(at, runs[name].min(), runs[name].max(), alpha=0.25, linewidth=0)
+        ax.plot(at, runs[also].mean(), "--", color="0.25", label=also)
         ax.set_xticks([-10, 0, 10, 20, 30], ["−10", "0", "10", "20", "no noise"])
-        ax.set(title=f"{title} (ε = {coupling:g})", xlabel="Signal-to-noise ratio (dB)")
+        ax.set(title=f"{title} (ε = {system[1]:g})", xlabel="Signal-to-noise ratio (dB)")
     axes[0].set(ylabel="Synchronization index", ylim=(-0.03, 1.03))
-    axes[0].legend()
+    fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     exponent = conditional_lyapunov(*next(iter(systems.values())))
     synchronized = "is" if exponent < 0 else "is not"
     paper.draw(
         fig,
-        f"The three indices under white noise: means and ranges over {_RUNS} runs. The system on "
-        "the left has the cited kind of coupling. Its conditional Lyapunov exponent is "
-        f"{number(exponent)}, so it {synchronized} in generalized synchronization.",
+        f"The three indices as printed, under white noise: means and ranges over {_RUNS} runs. The "
+        "dashed line is our addition. The system on the left has the cited kind of coupling. Its "
+        f"conditional Lyapunov exponent is {number(exponent)}, so it {synchronized} in generalized "
+        "synchronization.",
     )
-    return pd.concat(means)
 
 
-def _other_settings(paper: Paper, system: str, coupling: float) -> pd.DataFrame:
+def _settings(paper: Paper, system: System, others: Sequence[System], also: str) -> pd.DataFrame:
+    """Vary the first system's sampling interval and embedding, and then the coupling."""
+    steps = STEPS[system[0]] * np.array([1 / 3, 1, 3])
+    embeddings = [(10, 20), (10, 1), (3, 5)]  # the first is the paper's
+    settings = [(system, step, *embedding) for step in steps for embedding in embeddings]
+    settings += [(other, STEPS[other[0]], *embeddings[0]) for other in others]
     rows = []
-    for step in STEPS[system] * np.array([1 / 3, 1, 3]):
-        for dim, lag in ((10, 20), (10, 1), (3, 5)):
-            sweep = noise_sweep(system, coupling, [np.inf, 10], runs=1, dim=dim, lag=lag, step=step)
-            clean, noisy = sweep.iloc[0], sweep.iloc[1]
-            falls = (clean - noisy)[["RS", "SL", "S"]].add_prefix("Fall of ")
-            rows.append({"Interval": step, "m": dim, "τ": lag, **clean, **falls})
+    for each, step, dim, lag in settings:
+        sweep = _sweep(each, [np.inf, 10], runs=1, dim=dim, lag=lag, step=step)
+        clean = sweep.iloc[0][[*_INDICES, also]]
+        falls = (clean - sweep.iloc[1])[["RS", "SL"]].add_prefix("Fall of ")
+        setting = {"System": each[0], "ε": each[1], "Interval": step, "m": dim, "τ": lag}
+        rows.append({**setting, **clean, **falls})
     table = pd.DataFrame(rows)
     caption = (
-        "The left system at other sampling intervals and embeddings, one run each: the indices "
-        "without noise, and their falls at 10 dB."
+        "The settings at which the claims are judged, one run each: the indices without noise, "
+        "and their falls at 10 dB."
     )
-    paper.table(table.round(2) + 0, "settings", caption)
+    paper.table(table.round(3), "settings", caption)
     return table

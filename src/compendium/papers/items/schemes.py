@@ -2,15 +2,18 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from compendium.papers.paper import Paper
-from compendium.papers.verdicts import Verdict, of_findings
+from compendium.papers.verdicts import Basis, Check, Verdict, of_checks
 from compendium.simulate.responses import signatures
 
 _MEASURES = {"se": "SE", "pic": "PIC", "psic": "PsIC", "erd": "ERD/ERS"}
+_RELIABLE = 0.8
+_FEW_TRIALS = 13
 _KINDS = {
     "reset with increase": ("Resetting, power increase", ["se", "pic", "psic", "erd"]),
     "reset": ("Resetting, no power increase", ["se", "pic"]),
@@ -113,19 +116,36 @@ def scenarios(paper: Paper) -> Verdict:
         _arrow(ax, root, branch)
     for name, x in columns.items():
         ax.text(x, 0.7, _MEASURES[name], ha="center", weight="bold")
-    published, found = set(), set()
     for row, (kind, (title, expected)) in enumerate(_KINDS.items()):
         _arrow(ax, branches[1] if "induced" in kind else branches[0], _box(ax, 2.7, -row, title))
         for name, x in columns.items():
             share = responds.loc[kind, name]
             _box(ax, x, -row, f"{share:.0%}", "#F7E0AC" if name in expected else "none")
-            if share >= 0.8:
-                found.add((kind, name))
-        published |= {(kind, name) for name in expected}
     paper.draw(
         fig,
         "The kinds of response. Shading marks the measures that the thesis expects to show each. "
         "The numbers say in how many of 100 simulated experiments a measure does respond, judged "
         "against its own values without a response. The sizes of the responses are ours.",
     )
-    return of_findings("defined", published, found, "measures that respond in 80% or more")
+    partial = responds.loc["partial reset"]
+    paper.say(
+        "The thesis names the measures that should show a kind best, and does not say that the "
+        f"others stay flat. For a partial reset it names SE, which responds in {partial.se:.0%} "
+        f"of our experiments. PIC responds in {partial.pic:.0%}."
+    )
+    # Fewer trials stand for weaker responses, since both bring a measure nearer to its noise.
+    few = signatures(n_trials=_FEW_TRIALS, seed=0)
+    checks = [
+        _expected("Each kind of response shows in the measures named for it", responds),
+        _expected(
+            f"The same with {_FEW_TRIALS} trials for 52", few["rises"] + few["falls"], "varied"
+        ),
+    ]
+    return of_checks("chosen", checks, "shaded cells")
+
+
+def _expected(claim: str, responds: pd.DataFrame, basis: Basis | None = None) -> Check:
+    shares = pd.concat([responds.loc[kind][names] for kind, (_, names) in _KINDS.items()])
+    met = int((shares >= _RELIABLE).sum())
+    criterion = f"the measure responds in {_RELIABLE:.0%} of the experiments or more"
+    return Check(claim, criterion, f"{met} of {len(shares)} do", met, len(shares), basis)

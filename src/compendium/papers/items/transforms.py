@@ -25,6 +25,9 @@ _WINDOWS = {
 }
 """The formulas of Table 2.1, with u = t / a and b = 1."""
 _SFREQ = 128
+_STFT_WINDOWS = (16, 32, 48, 64, 96, 128)  # samples
+_WIGNER_WINDOWS = (5, 13, 25, 37, 51, 75)  # samples over which it is smoothed in time
+_MERGED = 0.5  # of the weaker tone's power, midway between the two
 
 
 def windows(paper: Paper) -> Verdict:
@@ -41,7 +44,9 @@ def windows(paper: Paper) -> Verdict:
     caption = "The five windows, with u = t / a and b = 1, against those that stft uses."
     paper.tabulate(table, caption, data="published")
     hits = sum(bool(gap < 1e-12) for gap in gaps)
-    return Verdict("defined", hits, len(gaps) - hits, counted="formulas")
+    claim = "The printed formulas are the usual windows"
+    check = Check(claim, "equal to rounding", f"{hits} of {len(gaps)} are", hits, len(gaps))
+    return of_checks("defined", [check], "formulas")
 
 
 def resolution_cells(paper: Paper) -> Verdict:
@@ -89,39 +94,49 @@ def scaling(paper: Paper) -> Verdict:
 
 
 def three_transforms(paper: Paper) -> Verdict:
-    """Fig. 2.4, with a short window that gives the thesis's result and a longer one."""
+    """Fig. 2.4, with short windows that give the thesis's result and longer ones that do not."""
     times = np.arange(3 * _SFREQ) / _SFREQ
     tones = np.sin(2 * np.pi * np.outer([5, 10, 20], times))
     signals = {"One tone at a time": np.choose(times.astype(int), tones)}
     signals["Three tones at once"] = tones.sum(axis=0)
-    both, maps = np.array(list(signals.values())), {}
-    for n in (32, 96):
-        spectra = compendium.stft(both, _SFREQ, n_per_seg=n, n_overlap=n - 2, n_fft=256)
-        maps[f"STFT, {n / _SFREQ} s"] = abs(spectra) ** 2
-    maps["Smoothed W–V"] = compendium.wigner_ville(
-        both, _SFREQ, lag_window=63, time_window=51, n_freqs=128
-    )
-    maps["Morlet"] = abs(compendium.morlet(both, _SFREQ, freqs=np.arange(1, 28.1, 0.25))) ** 2
-    maps = {name: each.sel(freq=slice(1, 28)) for name, each in maps.items()}
+    both = np.array(list(signals.values()))
+    stft = {
+        n: abs(compendium.stft(both, _SFREQ, n_per_seg=n, n_overlap=n - 2, n_fft=256)) ** 2
+        for n in _STFT_WINDOWS
+    }
+    wigner = {
+        n: compendium.wigner_ville(both, _SFREQ, lag_window=63, time_window=n, n_freqs=128)
+        for n in _WIGNER_WINDOWS
+    }
+    morlet = abs(compendium.morlet(both, _SFREQ, freqs=np.arange(1, 28.1, 0.25))) ** 2
+    maps = {f"STFT, {n / _SFREQ:.2f} s": stft[n] for n in (32, 96)}
+    maps |= {f"W–V, {n / _SFREQ:.2f} s": wigner[n] for n in (13, 51)}
+    maps["Morlet"] = morlet
+    shown = {name: each.sel(freq=slice(1, 28)) for name, each in maps.items()}
     paper.draw(
-        wavelets.transform_grid(times, signals, maps),
+        wavelets.transform_grid(times, signals, shown),
         "Tones of 5, 10 and 20 Hz under the short-time Fourier transform (STFT), the smoothed "
-        "pseudo Wigner–Ville distribution and the wavelet. The thesis gives no window lengths.",
+        "pseudo Wigner–Ville distribution (W–V) and the wavelet. The thesis gives no window "
+        "lengths, so the first two have a short and a long one.",
     )
-    short, long, wigner, morlet = map(_valley, maps.values())
-    apart = "power at 7.5 Hz is under half that of the tones"
-    checks = [
-        Check("The wavelet separates 5 from 10 Hz", apart, f"{morlet:.0%}", morlet < 0.5),
-        Check("The STFT merges them", "over half, at 0.25 s", f"{short:.0%}", short >= 0.5),
-        Check(
-            "Only the wavelet separates simultaneous tones",
-            "every other transform leaves over half",
-            f"STFT of 0.75 s {long:.0%}, Wigner–Ville {wigner:.0%}",
-            min(short, long, wigner) >= 0.5,
-            main=True,
-        ),
-    ]
-    return of_checks("defined", checks)
+    valley = _valley(morlet)
+    check = Check(
+        "The wavelet separates simultaneous tones of 5 and 10 Hz",
+        "the power at 7.5 Hz is under half that of the tones",
+        f"{valley:.0%} of their power lies midway",
+        valley < _MERGED,
+    )
+    checks = [check, _merges("The STFT", stft), _merges("The Wigner–Ville distribution", wigner)]
+    return of_checks("chosen", checks, "each claim at each window")
+
+
+def _merges(name: str, by_window: dict[int, xr.DataArray]) -> Check:
+    merged = [n for n, power in by_window.items() if _valley(power) >= _MERGED]
+    apart = [n for n in by_window if n not in merged]
+    seconds = [", ".join(f"{n / _SFREQ:.2f}" for n in each) or "none" for each in (merged, apart)]
+    measured = "windows (s) that merge them: {}; that separate them: {}".format(*seconds)
+    criterion = "the power at 7.5 Hz is over half that of the tones"
+    return Check(f"{name} merges those tones", criterion, measured, len(merged), len(by_window))
 
 
 def _valley(power: xr.DataArray) -> float:
@@ -148,8 +163,8 @@ def scales(paper: Paper) -> Verdict:
     table = pd.DataFrame(rows)
     caption = (
         f"The {len(freqs)} scales, by band. The thesis gives no formula, so we inferred the grid "
-        "from this very table. Its first scale lies just outside the gamma band."
+        "from this very table. Their agreement is therefore no test. The first scale lies just "
+        "outside the gamma band."
     )
     paper.tabulate(table, caption, data="published")
-    hits = int((table["Scales, thesis"] == table["Scales, ours"]).sum())
-    return Verdict("defined", hits, len(table) - hits, counted="rows")
+    return Verdict()
