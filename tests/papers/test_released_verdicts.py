@@ -19,7 +19,7 @@ from compendium.publish.pages import KEY
 
 EXPECTED = pd.read_csv(Path(__file__).with_name("verdicts.csv"), dtype=str).fillna("")
 FEW = {
-    "Table I": [1, 2],
+    "Table I": [1, 2, 3],
     "Table II": [21, 22],
     "Table 4.1": [1, 2, 3, 20, 21, 22],
     "Table 4.2": [1, 2, 3, 20, 21, 22],
