@@ -17,8 +17,9 @@ def test_settings_name_the_words_that_they_accept():
 @pytest.mark.slow
 def test_every_public_name_is_listed_once_and_every_method_has_a_topic():
     pages = topic_pages()
-    entries = re.findall(r"\.\. auto\w+:: (\S+)", "".join(pages.values()))
+    entries = re.findall(r"\.\. auto\w+:: ([\w.]+)", "".join(pages.values()))
     assert sorted(entries) == sorted(re.findall(r"~(\S+)", api_page())) == sorted(public_names())
     assert {f"compendium.{name}" for name in compendium.__all__} < set(entries)
-    rest = re.findall(r":: (\S+)", pages["manual/api_cohort.md"])
+    assert ".. autoclass:: compendium.Study(**settings)\n" in pages["manual/api_cohort.md"]
+    rest = re.findall(r":: ([\w.]+)", pages["manual/api_cohort.md"])
     assert not [name for name in rest if ".methods." in public_names()[name].__module__]
