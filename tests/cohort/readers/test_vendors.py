@@ -1,4 +1,5 @@
 import ctypes
+import re
 import struct
 import sys
 from datetime import UTC, datetime
@@ -275,3 +276,20 @@ def test_an_ant_file_without_a_date_of_birth(tmp_path, load, microvolts, wide):
     path.write_bytes(path.read_bytes()[:-500])
     with pytest.raises(UnreadableError, match="cut short"):
         load(path)
+
+
+@pytest.mark.parametrize(
+    ("line", "written"),
+    [
+        ("SamplingInterval=.*", "SamplingInterval=2,000"),
+        ("Ch1=.*", "Ch1=F3,,0,5,µV"),
+        ("Ch1=.*", "Ch1=F3,,1,25"),
+    ],
+)
+def test_a_doubtful_comma_in_a_brainvision_header_is_refused(
+    tmp_path, load, microvolts, line, written
+):
+    header = brainvision(tmp_path, counts(microvolts), "")
+    header.write_text(re.sub(line, written, header.read_text("utf-8")), "utf-8")
+    with pytest.raises(UnreadableError, match="write decimals with a point"):
+        load(header)

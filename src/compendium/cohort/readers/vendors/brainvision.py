@@ -8,7 +8,9 @@ from typing import Any
 import mne
 import numpy as np
 
+from compendium.cohort.base.channels import is_electrode
 from compendium.cohort.base.encodings import read_text
+from compendium.cohort.base.numbers import GROUPED, THOUSANDS_ADVICE
 from compendium.cohort.readers.base import (
     GAP,
     Opened,
@@ -36,6 +38,8 @@ _SUPPORTED = {
     "ChannelOffset": ("0",),
     "SegmentHeaderSize": ("0",),
 }
+_SHORTEST_INTERVAL = 10
+"""Microseconds between samples, in the fastest EEG amplifiers."""
 Keys = dict[str, str]
 Marker = tuple[int, int, str]
 """First sample, length and text."""
@@ -94,6 +98,24 @@ def _keys(sections: dict[str, Keys]) -> Keys:
         if not re.fullmatch(r"[\d.,]*[1-9][\d.,]*(E[-+]?\d+)?", keys.get(name.lower(), "")):
             raise UnreadableError(f"its header gives no {name}; export it again")
     return keys
+
+
+def _rate(written: str) -> float:
+    interval = float(written.replace(",", "."))
+    if interval < _SHORTEST_INTERVAL and GROUPED.fullmatch(written):
+        raise UnreadableError(f"its SamplingInterval is {written}, {THOUSANDS_ADVICE}")
+    return 1e6 / interval
+
+
+def _channel(entry: str) -> list[str]:
+    """A channel's name, reference, resolution and unit."""
+    fields = _fields(entry, 4)
+    name, *_, unit = fields
+    if is_electrode(name) and unit[:1].isdigit():  # a decimal comma has split the resolution
+        raise UnreadableError(
+            f"its header has a number where a unit belongs ({entry}); write decimals with a point"
+        )
+    return fields
 
 
 def _markers(path: Path) -> list[Marker]:
@@ -204,12 +226,12 @@ def read_brainvision(path: Path, reading: Reading) -> Opened:
         raise UnreadableError(
             f"its header counts {count} channels and describes {len(entries)}; export it again"
         )
-    channels = [_fields(entries[f"ch{number}"], 4) for number in range(1, count + 1)]
+    channels = [_channel(entries[f"ch{number}"]) for number in range(1, count + 1)]
     units = [voltage_unit(unit or "uV") for *_, unit in channels]
     names = [channel[0] or f"Ch{number}" for number, channel in enumerate(channels, 1)]
     types = ["eeg" if unit else "misc" for unit in units]
     types = ["stim" if x == "STI 014" else kind for x, kind in zip(names, types, strict=True)]
-    sfreq = 1e6 / float(keys["samplinginterval"].replace(",", "."))
+    sfreq = _rate(keys["samplinginterval"])
     info = mne.create_info(names, sfreq, types)
     if keys["dataformat"] == "ASCII":
         raw, evidence = _ascii(files["DataFile"], keys, info), None
