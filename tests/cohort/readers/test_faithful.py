@@ -308,3 +308,17 @@ def test_mnes_list_of_events_is_read_with_its_recording(tmp_path, load, microvol
     mne.write_events(tmp_path / "a-eve.fif", np.array([[1128, 0, 7]]), verbose="error")
     samples, names = find_events(load(tmp_path / "a_raw.fif").signal, Events())
     assert (samples.tolist(), names) == ([128], ["7"])
+
+
+def test_a_list_of_events_adds_none_to_a_trigger_channel(tmp_path, load, microvolts):
+    codes = np.zeros(microvolts.shape[1])
+    codes[128:132] = 7
+    info = mne.create_info([*NAMES, "STI 014"], 128, ["eeg"] * len(NAMES) + ["stim"])
+    raw = mne.io.RawArray(np.vstack([microvolts * 1e-6, codes]), info, verbose="error")
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    mne.write_events(tmp_path / "a-eve.fif", np.array([[131, 0, 7]]), verbose="error")
+    loaded = load(tmp_path / "a_raw.fif")
+    assert find_events(loaded.signal, Events())[0].tolist() == [128]
+    assert "No events were taken from a-eve.fif" in said(loaded)
+    loaded = load(tmp_path / "a_raw.fif", types={"STI 014": "other"})
+    assert find_events(loaded.signal, Events())[0].tolist() == [131]

@@ -13,6 +13,7 @@ from compendium.cohort.readers.base import Opened, annotate_within, truncated
 from compendium.cohort.readers.mne_internals import PiecewiseRaw
 from compendium.cohort.readers.positions import points_of
 from compendium.cohort.readers.sources import event_lists
+from compendium.cohort.readers.triggers import trigger_channels
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError
 
@@ -46,13 +47,26 @@ def read_fif(path: Path, reading: Reading) -> Opened:
     if any(not proj["active"] for proj in signal.info["projs"]):
         notes.append("The file holds projectors that have not been applied; they are ignored.")
     opened = Opened(signal, notes, on_scalp=list(points_of(signal.info)))
-    for file in event_lists(path) if not hasattr(signal, "events") else ():
-        rows = mne.read_events(file)
-        onsets = (rows[:, 0] - signal.first_samp) / signal.info["sfreq"]
-        codes = map(str, rows[:, 2])
-        annotate_within(opened, [(at, 0.0, code) for at, code in zip(onsets, codes, strict=True)])
-        notes.append(f"Events were read from {file.name}.")
+    if not hasattr(signal, "events"):
+        for file in event_lists(path):
+            _apply_event_list(opened, file, reading)
     return opened
+
+
+def _apply_event_list(opened: Opened, path: Path, reading: Reading) -> None:
+    """A list is often the triggers again, less a delay, so using both would double the trials."""
+    raw = opened.signal
+    if triggers := [name for name in trigger_channels(raw) if name not in reading.types]:
+        opened.notes.append(
+            f"No events were taken from {path.name}, since the recording has triggers; "
+            f"`reading: {{types: {{{triggers[0]}: other}}}}` takes them from that list instead."
+        )
+        return
+    rows = mne.read_events(path)
+    onsets = (rows[:, 0] - raw.first_samp) / raw.info["sfreq"]
+    codes = map(str, rows[:, 2])
+    annotate_within(opened, [(at, 0.0, code) for at, code in zip(onsets, codes, strict=True)])
+    opened.notes.append(f"Events were read from {path.name}.")
 
 
 def read_nedf(path: Path, reading: Reading) -> Opened:
