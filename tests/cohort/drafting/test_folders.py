@@ -12,6 +12,7 @@ from compendium.cohort.discovery.discover import discover, survey
 from compendium.cohort.drafting.check import check
 from compendium.cohort.drafting.init import init
 from compendium.cohort.readers import read
+from compendium.cohort.readers.stacked import Stack
 from compendium.cohort.settings.study import Study
 from compendium.cohort.settings.study_file import load_study
 from compendium.errors import InputError, UnreadableError
@@ -170,3 +171,25 @@ def test_a_damaged_first_row_of_a_subject_is_not_skipped(tmp_path):
     study = Study(recordings="all.csv", sfreq=128, reading={"subject": "ID"}).at(tmp_path)
     with pytest.raises(UnreadableError, match="where a number belongs"):
         read(discover(study).recordings[1].sources[0], study)
+
+
+def test_one_table_of_events_is_not_given_to_several_people(tmp_path):
+    table = pd.DataFrame(samples(0, 512), columns=NAMES)
+    table.assign(ID=np.repeat(["a", "b"], 256)).to_csv(tmp_path / "all.csv", index=False)
+    study = Study(recordings="all.csv", sfreq=128, reading={"subject": "ID"}).at(tmp_path)
+    (tmp_path / "all_events.tsv").write_text("onset\ttrial_type\tID\n1\tgo\ta\n1.5\tstop\tb\n")
+    (problem,) = survey(study)[1]
+    assert "whose events all_events.tsv holds" in problem
+
+
+def test_a_stray_quotation_mark_moves_no_row_to_another_person(tmp_path):
+    (tmp_path / "all.csv").write_text('ID,F3,F4,note\na,1,2,"moved\na,3,4,still"\nb,5,6,\n')
+    assert Stack.read(tmp_path / "all.csv", "ID").rows_of("ID", "b") == (["b,5,6,"], [])
+
+
+def test_an_id_in_the_first_row_alone_is_one_person(tmp_path):
+    table = pd.DataFrame(samples(0, 512), columns=NAMES)
+    table.assign(ID=pd.Series([7])).to_csv(tmp_path / "a.csv", index=False)
+    study = Study(recordings="a.csv", sfreq=128).at(tmp_path)
+    signal = read(discover(study).recordings[0].sources[0], study).signal
+    np.testing.assert_allclose(1e6 * signal.get_data("eeg").T, table)

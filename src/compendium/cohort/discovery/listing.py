@@ -14,7 +14,15 @@ from compendium.cohort.base.recording import Source
 from compendium.cohort.base.sheets import SHEET_SUFFIXES, heading, read_sheet
 from compendium.cohort.discovery.participants import SUBJECT_HEADINGS
 from compendium.cohort.readers import bids, uci
-from compendium.cohort.readers.sources import FOLDERS, file_source, is_trial, shown, stem, suffix
+from compendium.cohort.readers.sources import (
+    FOLDERS,
+    file_source,
+    is_trial,
+    shown,
+    side_files,
+    stem,
+    suffix,
+)
 from compendium.cohort.readers.stacked import Stack
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
@@ -91,6 +99,11 @@ def _split_by_subject(listing: Listing, study: Study, column: str) -> None:
         for subject, group in dict.fromkeys(zip_longest(subjects, groups, fillvalue=entry.group)):
             members.setdefault(subject, {}).setdefault(plain(group), group)
         members.pop("", None)
+        if len(members) > 1 and (sides := side_files(entry.source.paths[0])):
+            listing.problems.append(
+                f"{entry.source.name} has several subjects, and nothing says whose events "
+                f"{sides[0].name} holds; move it away, and put the events in a column"
+            )
         if nameless := subjects.count(""):
             listing.notes.append(f"{entry.source.name}: {nameless} rows have no {column}.")
         for subject, levels in members.items():

@@ -217,7 +217,7 @@ def _refuse_several_people(columns: list[Column], reading: Reading) -> None:
     settled = {folded(name) for name in (*reading.types, reading.marker or "")}
     for column in columns:
         if heading(column.name) in SUBJECT_HEADINGS and folded(column.name) not in settled:
-            cells = column.words or list(map(str, column.values))
+            cells = column.words or [str(x) for x in column.values if not np.isnan(x)]
             if names_people(cells):
                 raise UnreadableError(
                     f"its column {column.name} seems to hold several subjects. Set `reading: "

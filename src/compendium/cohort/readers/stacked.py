@@ -20,8 +20,9 @@ _SEPARATORS = "\t;,| "
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterable[list[str]]:
-    tidy = (line.strip(" ") for line in lines)
-    return csv.reader(tidy, delimiter=separator, skipinitialspace=True)
+    """Each line's cells, read alone so that a stray quotation mark swallows no later line."""
+    for line in lines:
+        yield next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
 
 
 def headings_of(path: Path) -> list[str]:
