@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 import compendium
+from compendium._moved import moved_names
 from compendium.cohort.base.recording import Prepared
 from compendium.cohort.measures.event_maps import component_maps, events_of
 from compendium.figures.erp_cohort import component_grid
@@ -15,6 +16,10 @@ from compendium.figures.erp_maps import draw_map, height, label_map
 from compendium.papers.paper import Paper
 from compendium.papers.verdicts import Verdict
 from compendium.publish import markup
+
+__getattr__ = moved_names(
+    __name__, locked_kinds="papers.items.responses", induced_kinds="papers.items.responses"
+)
 
 _MEASURES = ["se", "pic", "psic", "erd"]
 
