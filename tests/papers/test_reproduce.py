@@ -6,6 +6,7 @@ from bs4 import BeautifulSoup
 
 from compendium import InputError
 from compendium.cohort.base.files import write_file
+from compendium.cohort.base.page_files import PageFiles
 from compendium.cohort.discovery.datasets import DATASETS
 from compendium.papers.assembling import appendix
 from compendium.papers.made import COUNTS, made_in, source
@@ -95,6 +96,18 @@ def test_items_of_earlier_runs_are_kept_unless_failed_outdated_or_incomplete(tmp
     assert [item.item for item in made_in(tmp_path)] == ["Fig. 1"]
 
 
+def test_trying_a_failed_item_again_removes_only_its_own_files(tmp_path):
+    failed = PageFiles(tmp_path, "sakkalis2009_table_i")
+    failed.begin()
+    for name in ("sakkalis2009_table_i.csv", "sakkalis2009_table_i_claims.csv"):
+        write_file(tmp_path / "tables" / name, "unfinished")
+    keep_run(tmp_path, "Table II")
+    keep_run(tmp_path, "Fig. 1")
+    failed.begin()
+    assert {item.item for item in made_in(tmp_path)} == {"Table II", "Fig. 1"}
+    assert not list(tmp_path.glob("tables/*"))
+
+
 def test_a_book_shows_what_was_made_beside_it_and_sums_it_up(tmp_path):
     typeset = appendix(tmp_path / "demo").typeset
     command = find_item("sakkalis2009", "Fig. 3").command
@@ -113,7 +126,7 @@ def test_a_book_shows_what_was_made_beside_it_and_sums_it_up(tmp_path):
 
 @pytest.mark.slow
 def test_one_item_is_made_alone_and_says_what_to_fetch(tmp_path):
-    out = tmp_path / "out"
+    out = tmp_path / "papers"
     told = []
     page = reproduce("iordanidou2012", "Fig. 1.5", out=out, tell=told.append)
     assert "[1/1] iordanidou2012 Fig. 1.5" in told
@@ -134,3 +147,7 @@ def test_one_item_is_made_alone_and_says_what_to_fetch(tmp_path):
     assert out / "html" / address == page
     assert text.find(id=anchor)
     assert (out / "html" / card.img["src"]).is_file()
+    sources, downloads = appendix(tmp_path / "demo").typeset({})
+    assert sources["figures/iordanidou2012_fig_1_5.png"].startswith(b"\x89PNG")
+    assert b"figures/iordanidou2012_fig_1_5.png" in sources["notebooks/iordanidou2012.md"]
+    assert out / "figures" / "iordanidou2012_fig_1_5.pdf" in downloads

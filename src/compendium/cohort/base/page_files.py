@@ -17,7 +17,7 @@ from compendium.cohort.base.files import CACHE, write_file
 
 @dataclass(frozen=True)
 class PageFiles:
-    """The files of one page, whose names begin like its own: ``03_`` or ``summary_``."""
+    """The files of one page, whose names begin with a chapter's number, or with the page's name."""
 
     out: Path
     name: str
@@ -62,7 +62,10 @@ class PageFiles:
             return {}
 
     def _is_named_for_it(self, file: str) -> bool:
-        return Path(file).name.startswith(f"{self.name.partition('_')[0]}_")
+        number = self.name.partition("_")[0]
+        prefix = number if number.isdigit() else self.name
+        # A paper's item has a file of its very name, and fig_1 must not claim fig_10.
+        return f"{Path(file).stem}_".startswith(f"{prefix}_")
 
     def _present(self) -> list[str]:
         paths = [*self.out.glob("figures/*"), *self.out.glob("tables/*")]
