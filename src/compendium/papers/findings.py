@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from compendium.papers.made import Made
+from compendium.papers.made import Made, counts_of
 from compendium.papers.printed import printed_claims
 from compendium.papers.verdicts import MOSTLY, WORDS
 from compendium.publish.ledger import NO_STUDY, Item, find_item, ledger_items
@@ -27,7 +27,7 @@ def findings(paper: str, made: Made) -> str:
         for verdict in made[item].verdicts:
             row = verdict["row"]
             where = "" if row["study"] == NO_STUDY else f" on `{row['study']}`"
-            whole = f"{item.link('../')}{where}: *{row['verdict']}*."
+            whole = f"{item.link('../')}{where}: *{row['verdict']}*{counts_of(row)}."
             if verdict["basis"] in ("planted", "unplanted"):
                 lines[_SIMULATED].append(whole)
             elif verdict["basis"] == "public":

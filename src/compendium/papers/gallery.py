@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from compendium.cohort.settings.study_file import load_study
-from compendium.papers.made import COUNTS, Made, Run, verdict_table
+from compendium.papers.made import Made, Run, counts_of, verdict_table
 from compendium.papers.verdicts import MEANINGS, WORDS
 from compendium.publish.ledger import NO_STUDY, PAPERS, STATUSES, Item, ledger_items
 from compendium.publish.markup import directive
@@ -27,7 +27,8 @@ captions, so we claim no visual match. The [errata](errata.md) say where we depa
 ## What the verdicts mean
 
 Only the first two kinds bear directly on a paper. A claim that is met at three quarters of our
-settings or more *holds at most of our settings*.
+settings or more *holds at most of our settings*. An item *holds in part* if one of its claims is
+met at none of them.
 
 {meanings}
 
@@ -82,5 +83,4 @@ def _card(item: Item, run: Run | None) -> str:
 
 def _line(row: dict[str, Any]) -> str:
     study = "" if row["study"] == NO_STUDY else f"{row['study']}: "
-    counts = [f"{n} {row[n]}" for n in COUNTS if row[n] is not None]
-    return f"{study}<i>{row['verdict']}</i>" + (f" ({', '.join(counts)})" if counts else "")
+    return f"{study}<i>{row['verdict']}</i>{counts_of(row)}"

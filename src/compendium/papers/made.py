@@ -81,6 +81,12 @@ def made_in(folder: Path) -> Made:
     return {item: run for item, run in made.items() if all(map(Path.is_file, run.paths))}
 
 
+def counts_of(row: dict[str, Any]) -> str:
+    """The brackets that follow a verdict's words. An illustration has none."""
+    counts = [f"{name} {row[name]}" for name in COUNTS if row[name] is not None]
+    return f" ({', '.join(counts)})" if counts else ""
+
+
 def verdict_table(made: Made) -> pd.DataFrame:
     """The rows of ``verdicts.csv``: one for each item and study that has been made."""
     rows = [each["row"] for item in ledger_items() if item in made for each in made[item].verdicts]

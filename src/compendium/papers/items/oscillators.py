@@ -1,6 +1,7 @@
 """Sakkalis et al. (2009), Figs. 1 and 2: three indices on chaotic systems under noise."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -19,6 +20,8 @@ _CENTRED = "PLV, mean removed"
 _FALLS = ["Fall of RS", "Fall of SL"]
 _RUNS = 5
 _COUNTED = "each claim at each setting"
+_FAILING = 1 / 2  # of the best index, below which another is said to fail
+_STRICTER = 1 / 3  # a second reading of that word, to show what rests on ours
 _FAILS = "below half of the best index, without noise"
 System = tuple[str, float]
 """A system's name, and its coupling."""
@@ -32,7 +35,7 @@ def phase_locked(paper: Paper) -> Verdict:
     others += [("mutual_rossler", coupling) for coupling in (0.03, 0.035, 0.05)]
     table = _settings(paper, systems["One-way Rösslers"], others, also="S")
     best = table[_INDICES].max(axis=1)
-    found = table[_INDICES].ge(best / 2, axis=0)
+    found = table[_INDICES].ge(_FAILING * best, axis=0)
     checks = [
         _check(
             "PLV does best on locked phases",
@@ -52,7 +55,7 @@ def phase_locked(paper: Paper) -> Verdict:
             "The stricter index S, taken in place of RS, fails",
             _FAILS,
             table[["S"]],
-            table["S"] < best / 2,
+            table["S"] < _FAILING * best,
             "varied",
         ),
     ]
@@ -70,8 +73,11 @@ def driven_lorenz(paper: Paper) -> Verdict:
     other = table.drop(cited.index)
 
     def fails(claim: str, rows: pd.DataFrame, index: str, basis: Basis | None = None) -> Check:
-        met = rows[index] < rows[_INDICES].max(axis=1) / 2
-        return _check(claim, _FAILS, rows[[index]], met, basis)
+        share = rows[index] / rows[_INDICES].max(axis=1)
+        check = _check(claim, _FAILS, rows[[index]], share < _FAILING, basis)
+        if (share < _STRICTER).sum() == check.met:
+            return check
+        return replace(check, measured=f"{check.measured}. {_by_limit(share, rows['ε'])}")
 
     def steadier(claim: str, rows: pd.DataFrame, basis: Basis | None = None) -> Check:
         met = rows["Fall of RS"].abs() < rows["Fall of SL"].abs()
@@ -96,6 +102,16 @@ def _check(
     ranges = ", ".join(f"{name} {x.min():.2f} to {x.max():.2f}" for name, x in values.items())
     measured = f"met at {met.sum()} of {len(met)} settings ({ranges})"
     return Check(claim, criterion, measured, int(met.sum()), len(met), basis)
+
+
+def _by_limit(share: pd.Series, couplings: pd.Series) -> str:
+    """Say how a failure depends on our limit. Settings of one coupling are nearly repeats."""
+    largest = share.groupby(couplings).max()
+    return (
+        "That depends on our limit for failing: the index is below half of the best at "
+        f"{(largest < _FAILING).sum()} of the {len(largest)} couplings, and below a third at "
+        f"{(largest < _STRICTER).sum()}"
+    )
 
 
 def _sweep(system: System, snrs: Sequence[float], **options: Any) -> pd.DataFrame:
@@ -145,7 +161,8 @@ def _settings(paper: Paper, system: System, others: Sequence[System], also: str)
     table = pd.DataFrame(rows)
     caption = (
         "The settings at which the claims are judged, one run each: the indices without noise, "
-        "and their falls at 10 dB."
+        f"and their falls at 10 dB. The first {len(steps) * len(embeddings)} share one coupling "
+        "ε, and the PLV does not use the embedding (m, τ), so they are not independent tests."
     )
     paper.table(table.round(3), "settings", caption)
     return table

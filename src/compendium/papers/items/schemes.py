@@ -138,7 +138,9 @@ def scenarios(paper: Paper) -> Verdict:
     checks = [
         _expected("Each kind of response shows in the measures named for it", responds),
         _expected(
-            f"The same with {_FEW_TRIALS} trials for 52", few["rises"] + few["falls"], "varied"
+            f"Each kind still shows in its measures with {_FEW_TRIALS} trials instead of 52",
+            few["rises"] + few["falls"],
+            "varied",
         ),
     ]
     return of_checks("chosen", checks, "shaded cells")
@@ -148,4 +150,6 @@ def _expected(claim: str, responds: pd.DataFrame, basis: Basis | None = None) ->
     shares = pd.concat([responds.loc[kind][names] for kind, (_, names) in _KINDS.items()])
     met = int((shares >= _RELIABLE).sum())
     criterion = f"the measure responds in {_RELIABLE:.0%} of the experiments or more"
-    return Check(claim, criterion, f"{met} of {len(shares)} do", met, len(shares), basis)
+    return Check(
+        claim, criterion, f"{met} of {len(shares)} shaded cells respond", met, len(shares), basis
+    )

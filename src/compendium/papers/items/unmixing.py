@@ -34,7 +34,8 @@ def four_sources(paper: Paper) -> Verdict:
     paper.draw(fig, caption)
     worst = abs(np.corrcoef(sources, found)[:4, 4:]).max(axis=1).min()
     criterion = "each correlates above 0.95 with a component"
-    check = Check("ICA recovers the sources", criterion, f"at least {worst:.3f}", worst > 0.95)
+    measured = f"the least correlation is {worst:.3f}"
+    check = Check("ICA recovers the sources", criterion, measured, worst > 0.95)
     return of_checks("defined", [check])
 
 
