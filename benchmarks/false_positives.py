@@ -7,8 +7,12 @@
 import sys
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
+from compendium import Study, difference_test
+from compendium.cohort.comparing.design import Design
+from compendium.cohort.comparing.statistics import all_tests
 from compendium.methods.inference.least_squares import GroupModel, adjusted_test, correlation_test
 from compendium.methods.inference.maximum import ContrastData, step_down
 from compendium.methods.inference.two_sample import adjust
@@ -72,6 +76,57 @@ def age_alone(n_a, n_b, sd_a=1, slope=1):
     return np.mean(found, axis=0)
 
 
+def every_kind(n_a, n_b, sd_a=1, skewed=False, rank=False, cohorts=300):
+    """The share of null 2 × 2 cohorts, with a covariate and a score, in which any test holds."""
+    rng, n, found = np.random.default_rng(0), n_a + n_b, []
+    in_b = np.arange(n) >= n_a
+    for seed in range(cohorts):
+        age = rng.normal(in_b)
+        score = rng.lognormal(size=n) if skewed else rng.normal(age)
+        people = pd.DataFrame({"age": age, "score": score}).rename(index=str)
+        own, spread = noise(rng, n, skewed), np.where(in_b, 1, sd_a)[:, None]
+        values = {name: (own + noise(rng, n, skewed)) * spread + age[:, None] for name in "rt"}
+        table = pd.concat({name: pd.DataFrame(each).stack() for name, each in values.items()})
+        table = table.rename_axis(["condition", "subject", "region"]).reset_index(name="value")
+        table = table.assign(group=in_b[table["subject"]].astype(str), measure="plv", band="")
+        settings = {"test": "rank" if rank else "parametric"}
+        study = Study(
+            recordings="*", covariates="age", correlate="score", statistics=settings, seed=seed
+        )
+        tests = all_tests(table, study, Design(["False", "True"], ["r", "t"], people))
+        found.append(tests["p_study"].min() < 0.05)
+    return np.mean(found)
+
+
+def wrongly_absent(n_a, n_b, smallest=0.8, studies=4000):
+    """The share of studies whose interval at twice alpha lies within their true effect."""
+    rng, n = np.random.default_rng(0), n_a + n_b
+    in_b = np.arange(n) >= n_a
+    values = rng.normal(smallest * in_b[:, None], size=(n, studies))
+    a, b, age = values[~in_b], values[in_b], rng.normal(size=(n, 1))
+    score = np.repeat(rng.normal(size=(40, n, 1)), studies // 40, axis=2)
+    r = 0.4
+    correlations = [
+        correlation_test(r * x + np.sqrt(1 - r**2) * rng.normal(size=x.shape), x[:, 0], alpha=0.1)
+        for x in score
+    ]
+    tests = {
+        "Welch": difference_test(a, b, alpha=0.1),
+        "paired": difference_test(0 * b, b, paired=True, alpha=0.1),
+        "ANCOVA": adjusted_test(a, b, age[~in_b], age[in_b], alpha=0.1),
+    }
+    rates = {name: (test["effect_high"] < smallest).mean() for name, test in tests.items()}
+    return rates | {"r": (pd.concat(correlations)["r_high"] < r).mean()}
+
+
+def design_rates():
+    """Print the rates of ``p_study`` over every kind of test, and those of ``absent``."""
+    for sizes in [(30, 30), (20, 60)]:
+        print("absent", sizes, wrongly_absent(*sizes), flush=True)
+    for sizes, options in [((12, 12), {}), ((8, 24), {"sd_a": 3}), ((8, 24), {"skewed": True})]:
+        print("p_study", sizes, options, every_kind(*sizes, **options), flush=True)
+
+
 def surrogate_rates(trials=2000):
     """Print how often a linear Gaussian pair is called nonlinear at 5%, with a 95% interval."""
     for method in ("fourier", "iaaft"):
@@ -100,4 +155,6 @@ def group_rates():
 
 
 if __name__ == "__main__":
-    (surrogate_rates if "surrogates" in sys.argv[1:] else group_rates)()
+    parts = {"groups": group_rates, "designs": design_rates, "surrogates": surrogate_rates}
+    for name in sys.argv[1:] or ["groups", "designs"]:
+        parts[name]()

@@ -73,7 +73,7 @@ MODULES = {
     "cohort.recording": "cohort.base.recording",
     "cohort.regions": "cohort.settings.regions",
     "cohort.reporting.backgrounds": "publish.sections.wavelet_coupling",
-    "cohort.reporting.citations": "publish.sections.methods_text",
+    "cohort.reporting.citations": "publish.citations",
     "cohort.reporting.comparisons": "publish.sections.comparisons",
     "cohort.reporting.component_networks": "publish.sections.component_networks",
     "cohort.reporting.designs": "publish.sections.designs",
@@ -163,6 +163,7 @@ MODULES = {
     "methods.wavelets": "methods.timefreq.morlet",
     "methods.welch": "methods.fourier.welch",
     "methods.welch_kernel": "methods.fourier._kernel",
+    "publish.handouts.citations": "publish.citations",
     "publish.sections.statistics_lesson": "publish.sections.teaching",
     "publish.sections.tally": "publish.sections.findings",
 }

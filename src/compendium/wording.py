@@ -7,6 +7,8 @@ import pandas as pd
 
 _SMALLEST_P = 0.001
 """A smaller p is given as a bound, since its digits rest on the far tail of an approximation."""
+_WHOLE = (999.5, 1e9)
+"""Numbers of this size are written without an exponent."""
 _ROUNDING = 1e-9
 """A standard deviation below this share of the mean is rounding error."""
 
@@ -28,15 +30,21 @@ def with_minus(text: str) -> str:
     return text.replace("-", "−")
 
 
-def signed(value: float) -> str:
-    """A difference or a correlation: three significant digits, and always a sign.
+def digits(value: float) -> str:
+    """A number to three significant digits, or to its last whole digit if it has more.
 
     Examples
     --------
-    >>> signed(0.12345), signed(-2), signed(1234.5)
-    ('+0.123', '−2', '+1234')
+    >>> digits(0.12345), digits(-999.7), digits(1234.5)
+    ('0.123', '−1000', '1234')
     """
-    return with_minus(format(value, "+.0f" if abs(value) >= 1000 else "+.3g"))
+    whole = _WHOLE[0] <= abs(value) < _WHOLE[1]
+    return with_minus(format(value, ".0f" if whole else ".3g"))
+
+
+def signed(value: float) -> str:
+    """A difference or a correlation, always with its sign."""
+    return digits(value) if value < 0 else f"+{digits(abs(value))}"
 
 
 def span(values: Iterable[float]) -> str:
@@ -63,7 +71,7 @@ def mean_and_sd(mean: float, sd: float, decimals: int | None = None) -> str:
     ('−12.3 ± 2.3', '12.3')
     """
     if not sd > _ROUNDING * abs(mean):
-        return with_minus(f"{mean:.3g}")
+        return digits(mean)
     if decimals is None:
         decimals = max(0, 1 - floor(log10(sd)))
     return with_minus(f"{mean:.{decimals}f} ± {sd:.{decimals}f}")
@@ -107,8 +115,17 @@ def estimate(value: float, low: float, high: float, unit: str = "") -> str:
 
 
 def p_value(p: float) -> str:
-    """A p without its name, as in a column of a table."""
-    return f"< {_SMALLEST_P:g}" if p < _SMALLEST_P else f"{p:.2g}"
+    """A p without its name, as in a column of a table.
+
+    Examples
+    --------
+    >>> p_value(0.0123), p_value(0.0496), p_value(0.0504)
+    ('0.012', '0.0496', '0.0504')
+    """
+    if p < _SMALLEST_P:
+        return f"< {_SMALLEST_P:g}"
+    # Rounded to a usual level, it would not show on which side of that level it lies.
+    return f"{p:.3g}" if f"{p:.2g}" in ("0.05", "0.01") else f"{p:.2g}"
 
 
 def named(name: str, value: str) -> str:

@@ -12,7 +12,8 @@ def build(command, tmp_path_factory):
         out = tmp_path_factory.mktemp("book")
         result = command("build", study, "--out", out, "--jobs", 1, *options, **process)
         assert result.returncode == 0, result.stderr
-        assert f"Open {out / 'html' / 'index.html'}" in result.stdout
+        page = out / ("report.html" if "--report" in options else "html/index.html")
+        assert f"Open {page}" in result.stdout
         return out
 
     return run

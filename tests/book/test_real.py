@@ -54,9 +54,27 @@ def test_parietal_alpha_falls_during_arithmetic(real_data, build, tmp_path):
     for page in out.glob("html/notebooks/*.html"):
         prose = BeautifulSoup(page.read_bytes(), "html.parser").select("article p:not(.citation p)")
         assert not [p for p in prose if re.search("epilepsy|Table III", p.get_text())], page.name
+    whole = BeautifulSoup((out / "report.html").read_bytes(), "html.parser")
+    assert len(whole.select("article")) == 5
+    assert (out / "report.html").stat().st_size < 10_000_000
+    assert all(each["src"].startswith("data:") for each in whole.select("[src]"))
+    assert not whole.select("link, .math")
+    anchors = {f"#{each['id']}" for each in whole.select("[id]")}
+    links = {each["href"] for each in whole.select("a[href]")}
+    assert {link for link in links if not link.startswith(("data:", "http"))} <= anchors
     assert "Exercise" not in text_of(out, "notebooks/03_phase_synchronization")
     prose = BeautifulSoup(text_of(out, "notebooks/00_cohort"), "html.parser").select("article p")
     assert not [p for p in prose if "simulated" in p.get_text().lower()]
+
+
+def test_the_fall_of_parietal_alpha_is_robust(real_data, tmp_path):
+    settings = arithmetic(real_data) | {"reference": "as recorded", "robustness": "auto"}
+    cohort = compendium.Cohort(
+        settings | {"measures": ["power"], "segment": {"duration": 60}}, tmp_path
+    )
+    found = cohort.finding("power", "alpha", "parietal")
+    assert (found.difference < 0, found.robust) == (True, "yes")
+    assert set(cohort.robustness["alternative"]) == {"average", "csd"}
 
 
 def test_the_constant_tails_are_left_out(real_data, tmp_path):

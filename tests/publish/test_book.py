@@ -53,7 +53,7 @@ def build(monkeypatch, noise, write_fif, write_study, tmp_path):
 def test_a_book_is_replaced_only_by_a_complete_one(build, tmp_path):
     html, kept = tmp_path / "out" / "html", tmp_path / "out" / "notebooks" / "00_cohort.ipynb"
     page = html / "notebooks" / "00_cohort.html"
-    assert f"Open {html / 'index.html'}" in build().stdout
+    assert f"Open {html.parent / 'report.html'}" in build().stdout
     first = page.read_text(encoding="utf-8")
     assert "&lt;b&gt;$x_1$ *{ref}`y`*" in first
 

@@ -70,8 +70,9 @@ def test_a_finding_is_looked_up_and_drawn(cohort):
     fig = compendium.draw_finding(cohort, found)
     assert "95% interval" in fig.get_supxlabel()
     plt.close(fig)
-    with pytest.raises(compendium.InputError, match="Choose one of: a='a', b='b', within='rest'"):
-        cohort.finding("power", "alpha", "all", a="a", condition_a="")
+    assert cohort.finding("power", "alpha", "all", a="a").contrast.within == ""
+    with pytest.raises(compendium.InputError, match="Choose one of: a='a', b='b'; a='rest'"):
+        cohort.finding("power", "alpha", "all")
     with pytest.raises(compendium.InputError, match="did you mean 'alpha'"):
         cohort.finding("power", "alpah", "all")
 

@@ -37,10 +37,15 @@ def test_hypotheses_come_first_and_every_finding_is_a_picture(
             CLAIM | {"contrast": ["well", "ill"], "band": "alpah"},
         ],
     )
+    cohort.run()
     page, files = write_summary(cohort)
     text = html.unescape(page)
     headings = re.findall(r"(?m)^## (.*)", page)
-    assert headings[:2] == ["Hypotheses stated in advance", "What holds over the whole study"]
+    assert headings[:3] == [
+        "Are the recordings comparable?",
+        "Hypotheses stated in advance",
+        "What holds over the whole study",
+    ]
     assert headings[-4:] == ["The people", "The data", "Methods", "Every number"]
     assert re.search(r"Supported: .* is 6(\.\d)? dB .* rests on 4 channels", text)
     assert "did you mean 'alpha'" in text
@@ -51,8 +56,9 @@ def test_hypotheses_come_first_and_every_finding_is_a_picture(
     assert {f"figures/summary_hypothesis_{i}.png" for i in (1, 2, 3)} < set(files)
     assert all((cohort.out / name).is_file() for name in files)
     methods = text.partition("## Methods")[2]
-    assert "@article{mormann2000" in methods
-    assert not re.search(r"trim|surrogate|network|_s\b", methods.partition("````")[0])
+    assert "Mormann, F." in methods
+    assert "@article{mormann2000" in (cohort.out / "tables" / "summary_methods.bib").read_text()
+    assert not re.search(r"trim|surrogate|network|_s\b", methods.partition("### References")[0])
 
 
 @pytest.mark.slow

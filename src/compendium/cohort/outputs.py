@@ -20,6 +20,7 @@ from compendium.cohort.base.files import CACHE, remove_partial, write_csv, write
 from compendium.cohort.computing.keys import code_hash
 from compendium.cohort.computing.store import FORMAT_VERSION
 from compendium.cohort.measures.trials import wants_coupling
+from compendium.cohort.quantities import stored_unit
 from compendium.cohort.registry import all_analyses
 from compendium.cohort.settings.study import Study
 from compendium.cohort.tabulating.tables import identity
@@ -64,7 +65,7 @@ def exclusive(out: Path) -> Iterator[None]:
 
 def table_inputs(study: Study) -> list[str]:
     """The stored results from which ``measures.csv`` is derived."""
-    names = [*study.measures, *study.graphs.measures_among(study.measures), "artefacts"]
+    names = [*study.measures, *study.graphs.measures_among(study.measures)]
     if study.events:
         names += ["erp", "erp_maps"]
     if study.events and study.events.ica:
@@ -72,6 +73,14 @@ def table_inputs(study: Study) -> list[str]:
     if wants_coupling(study):
         names.append("trial_coupling")
     return list(dict.fromkeys(names))
+
+
+def inputs_of_tests(cohort: Cohort) -> list[str]:
+    """The stored results on which the tests rest."""
+    names = table_inputs(cohort.study)
+    if cohort.planner.by_window and cohort.study.events and len(cohort.inventory.conditions) > 1:
+        names.append("erp_blocks")
+    return names
 
 
 def wanted(cohort: Cohort) -> list[str]:
@@ -87,10 +96,9 @@ def fill_store(cohort: Cohort, also: Iterable[str] = ()) -> None:
 
     ``also`` names further results to compute while each recording is open, as for a book.
     """
-    names = [*table_inputs(cohort.study), *also]
-    if cohort.planner.by_window and cohort.study.events and len(cohort.inventory.conditions) > 1:
-        names.append("erp_blocks")
-    cohort.planner.ensure(names, last=True)
+    names = [*inputs_of_tests(cohort), "artefacts", "indicators", *also]
+    others = {each.planner: inputs_of_tests(each) for each in cohort.alternatives.values()}
+    cohort.planner.ensure(names, last=True, beside=others)
     if not (cohort.out / "tables" / "measures.csv").exists():
         write_csv(cohort.out / "tables" / "quality.csv", cohort.quality)
     page_files.remove_outdated(cohort.out, cohort.fingerprint)
@@ -99,13 +107,19 @@ def fill_store(cohort: Cohort, also: Iterable[str] = ()) -> None:
 def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
     """Fill the store, and write ``tables/`` and ``provenance.json``."""
     fill_store(cohort, also)
+    units = {
+        name: cohort.study.unit_for(stored_unit(name)) for name in cohort.table["measure"].unique()
+    }
     tables = {
-        "measures": cohort.table,
+        "measures": cohort.table.assign(unit=cohort.table["measure"].map(units)),
         "statistics": cohort.statistics,
         "interactions": cohort.interactions,
         "correlations": cohort.correlations,
         "reliability": cohort.reliability,
         "claims": cohort.claims,
+        "comparability": cohort.comparability,
+        "robustness": cohort.robustness,
+        "retest": cohort.retest,
         "quality": cohort.quality,
     }
     for name, table in tables.items():

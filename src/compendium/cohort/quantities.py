@@ -47,6 +47,11 @@ class Quantity:
         """Whether it rests on pairs of channels."""
         return self.kind != "channel"
 
+    @property
+    def is_size(self) -> bool:
+        """Whether it is a power or an amplitude, which grows with the amplifier's gain."""
+        return self.unit == "dB" or "µV" in self.unit
+
 
 _DECLARED: dict[str, Quantity] = {}
 
@@ -116,6 +121,12 @@ def unit_of(measure: str) -> str:
     ('dB', 's', '')
     """
     return quantity(measure).unit
+
+
+def stored_unit(measure: str) -> str:
+    """The unit in ``measures.csv``, where power is not yet in decibels."""
+    known = all_measures()
+    return known[measure].unit if measure in known else unit_of(measure)
 
 
 def short_labels(*measures: str) -> dict[str, str]:

@@ -19,6 +19,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from compendium.cohort.base.section import Settings
+from compendium.wording import capitalized
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +54,7 @@ class Measure:
     @property
     def title(self) -> str:
         """Its name above a small panel."""
-        return self.short_label or self.label[:1].upper() + self.label[1:]
+        return self.short_label or capitalized(self.label)
 
     def method_with(self, options: Settings) -> str:
         """Its sentence in a methods paragraph. Options that change the method bring their own."""

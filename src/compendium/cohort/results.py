@@ -6,25 +6,35 @@ from collections.abc import Callable, Iterable
 from copy import copy
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from compendium.cohort.comparing.cautions import with_cautions
+from compendium.cohort.comparing.claims import NEWER, judged
+from compendium.cohort.comparing.comparability import comparability
+from compendium.cohort.comparing.contrasts import by_contrast
+from compendium.cohort.comparing.design import Design
+from compendium.cohort.comparing.findings import Finding, look_up
+from compendium.cohort.comparing.reliability import reliability, retest, with_icc
+from compendium.cohort.comparing.robustness import robustness, with_robust
+from compendium.cohort.comparing.statistics import all_tests, as_table
+from compendium.cohort.comparing.testing import OVER_BLOCKS
 from compendium.cohort.computing.cache import cached_table
 from compendium.cohort.computing.keys import QUALITY, code_hash
 from compendium.cohort.computing.store import digest
 from compendium.cohort.discovery.variables import read_variables
-from compendium.cohort.outputs import exclusive, table_inputs, write_outputs
+from compendium.cohort.outputs import exclusive, inputs_of_tests, table_inputs, write_outputs
 from compendium.cohort.registry import all_features, all_measures
 from compendium.cohort.tabulating import tables
 from compendium.cohort.tabulating.blocks import ALONE, block_table, half_tables, in_blocks
+from compendium.cohort.tabulating.evidence import evidence_table
 from compendium.cohort.tabulating.measured import Measured
 from compendium.cohort.tabulating.notes import Note, mismatches
 from compendium.errors import InputError
 from compendium.wording import joined
 
-if TYPE_CHECKING:
-    from compendium.cohort.comparing.findings import Finding
+_BACK = -0.3
+"""Head radii. Channels behind this, from the P row on, see little of the eyes."""
 
 
 class Cohort(Measured):
@@ -54,6 +64,8 @@ class Cohort(Measured):
 
     _parent: Cohort | None = None
     """The cohort of which this is a view."""
+    _keeps_tables = True
+    """False for an alternative, which shares its study's output folder."""
 
     @cached_property
     def notes(self) -> list[Note]:
@@ -62,6 +74,10 @@ class Cohort(Measured):
         Each is a string with a ``kind``, by which a program can choose among them.
         """
         notes = [*(Note(text, "listing") for text in self.inventory.notes), *mismatches(self)]
+        if self.study.robustness and not self._usable_alternatives():
+            notes.append(
+                Note("This cap allows no other reference, so robustness is unknown.", "robustness")
+            )
         if in_blocks(self):
             notes.append(Note(ALONE, "one subject"))
             if pooled := [each.label for each in self.measures.values() if each.pooled]:
@@ -140,33 +156,102 @@ class Cohort(Measured):
         return self._kept("blocks", self._measured, derive) if in_blocks(self) else self.table
 
     @cached_property
-    def statistics(self) -> pd.DataFrame:
-        """The rows of ``statistics.csv``."""
+    def design(self) -> Design:
+        """The study's factors, and the questions that they allow."""
+        files = (
+            {each.condition: each.sources for each in self.recordings} if in_blocks(self) else {}
+        )
+        return Design(
+            self.groups, self.conditions, self.participants, self.inventory.crossing, files
+        )
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """Every difference, interaction and correlation, under the names of ``statistics.csv``.
+
+        ``kind`` says which a row is, and ``repeat`` marks one test under a second region's name.
+        """
 
         def derive() -> pd.DataFrame:
-            from compendium.cohort.comparing.statistics import compare
+            return self.with_details(self._bare_tests(whole=self._whole))
 
-            design = (self.groups, self.conditions, self.participants)
-            rows = compare(self.compared, self.study, *design, whole=self._whole)
-            if in_blocks(self):
-                rows["test"] += " over blocks of one subject"
-            return self.with_cautions(rows)
+        return self._kept("tests", self.fingerprint, derive)
 
-        return self._kept("statistics", self.fingerprint, derive)
+    @cached_property
+    def statistics(self) -> pd.DataFrame:
+        """The rows of ``statistics.csv``."""
+        return as_table(self.tests, "difference")
+
+    @cached_property
+    def interactions(self) -> pd.DataFrame:
+        """The rows of ``interactions.csv``."""
+        return as_table(self.tests, "interaction")
+
+    @cached_property
+    def correlations(self) -> pd.DataFrame:
+        """The rows of ``correlations.csv``."""
+        return as_table(self.tests, "correlation")
 
     @cached_property
     def claims(self) -> pd.DataFrame:
         """The rows of ``claims.csv``: a verdict on each of the study's hypotheses."""
 
         def derive() -> pd.DataFrame:
-            from compendium.cohort.comparing.claims import verdicts
-
-            design = (self.groups, self.conditions, self.participants)
-            return self.with_cautions(verdicts(self.compared, self.study, *design))
+            rows = self.with_details(judged(self.compared, self.study, self.design))
+            return rows[[*rows.columns.drop(NEWER), *NEWER]]
 
         if self._parent is not None:  # a hypothesis may be about a measure that is not in view
             return self._parent.claims
         return self._kept("claims", self.fingerprint, derive)
+
+    @cached_property
+    def comparability(self) -> pd.DataFrame:
+        """The rows of ``comparability.csv``: whether the two sides of a test differ in quality."""
+
+        def derive() -> pd.DataFrame:
+            tested = [self.tests, self.claims.dropna(subset="p")]
+            planned = dict.fromkeys(each for rows in tested for each, _ in by_contrast(rows))
+            return comparability(self.evidence, planned, self.design)
+
+        return self._kept("comparability", self.fingerprint, derive)
+
+    @cached_property
+    def alternatives(self) -> dict[str, Cohort]:
+        """The cohort under each alternative of ``robustness``, with the same store."""
+        if self._parent is not None:
+            others = self._parent.alternatives.items()
+            return {name: each.about(self.measures) for name, each in others}
+        found = {}
+        for name, study in self.study.alternatives().items():
+            found[name] = Cohort(study, self.out, jobs=self.jobs)
+            found[name].planner.runner = self.planner.runner
+            found[name]._keeps_tables = False
+        return found
+
+    @cached_property
+    def robustness(self) -> pd.DataFrame:
+        """The rows of ``robustness.csv``: every test under every alternative."""
+
+        def derive() -> pd.DataFrame:
+            if self._whole:
+                wanted = {
+                    each.planner: inputs_of_tests(each) for each in self.alternatives.values()
+                }
+                self.planner.ensure(beside=wanted)
+            tests = {}
+            for name, other in self._usable_alternatives().items():
+                claims = judged(other.compared, other.study, other.design)
+                tests[name] = [other._bare_tests(whole=False), claims]
+            return robustness(tests)
+
+        return self._kept("robustness", self.fingerprint, derive)
+
+    @cached_property
+    def retest(self) -> pd.DataFrame:
+        """The rows of ``retest.csv``: how well each cell repeats between two sessions."""
+        if self.study.retest is None:
+            return self.reliability[:0]
+        return retest(self.table, self.study.retest, self.design, self.study.statistics.alpha)
 
     def finding(self, measure: str, band: str, region: str, **levels: str) -> Finding:
         """Look up one test among the comparisons, interactions and correlations.
@@ -177,82 +262,55 @@ class Cohort(Measured):
             The cell, as ``measures.csv`` names it.
         **levels : str
             As many of ``a``, ``b``, ``within``, ``condition_a``, ``condition_b`` and ``variable``
-            as single out a test. If several remain, the error lists them.
+            as single out a test. Without ``within`` it is the main effect. If several remain, the
+            error lists them.
 
         Returns
         -------
         Finding
             Its numbers and cautions, which ``compendium.draw_finding`` draws.
         """
-        from compendium.cohort.comparing.findings import look_up
-
-        tables = [self.statistics, self.interactions, self.correlations]
-        return look_up(tables, {"measure": measure, "band": band, "region": region}, levels)
+        cell = {"measure": measure, "band": band, "region": region}
+        return look_up([self.tests, self.claims], cell, levels)
 
     @cached_property
     def evidence(self) -> pd.DataFrame:
-        """What could pass for a finding, in each recording: the quantities behind ``cautions``."""
-        from compendium.cohort.tabulating.evidence import evidence_table
-
+        """Each recording's indicators of quality, and the other quantities behind ``cautions``."""
         if self._parent is not None:  # it is the same whichever measures are in view
             return self._parent.evidence
         return self._kept("evidence", self._measured, lambda: evidence_table(self))
 
-    def with_cautions(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Say of each result what else could explain it, and how many channels it rests on.
+    def with_details(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Say of each result what else could explain it, what it rests on, and whether it holds.
 
         Parameters
         ----------
         rows : pandas.DataFrame
-            Tests of this cohort's cells, with their ``p``.
+            Tests of this cohort's cells, with their ``p`` and ``effect``.
 
         Returns
         -------
         pandas.DataFrame
-            The rows, with ``cautions``, ``survives``, ``p_allowing``, ``caution_text`` and
-            ``rests_on``.
+            The rows, with ``cautions``, ``survives``, ``p_allowing``, ``caution_text``,
+            ``rests_on``, ``robust`` and ``icc``.
         """
-        from compendium.cohort.comparing.cautions import with_cautions
-        from compendium.cohort.comparing.contrasts import variables
+        behind = frozenset(
+            name
+            for name, region in self.regions.items()
+            if all(self.positions.get(each, (0, 0))[1] < _BACK for each in region.channels)
+        )
+        rows = with_cautions(rows, self.evidence, self.study, self.design, behind)
+        rows = tables.with_sizes(rows, self.regions, len(self.common_channels))
+        rows = with_robust(rows, self.robustness, self.study.statistics.alpha)
+        return with_icc(rows, self.reliability, self.design)
 
-        scores = variables(self.participants, self.study.correlate)
-        covariates = variables(self.participants, self.study.covariates)
-        rows = with_cautions(rows, self.table, self.evidence, self.study, scores, covariates)
-        return tables.with_sizes(rows, self.regions, len(self.common_channels))
-
-    qualified = with_cautions  # its released name
-
-    @cached_property
-    def interactions(self) -> pd.DataFrame:
-        """The rows of ``interactions.csv``."""
-
-        def derive() -> pd.DataFrame:
-            from compendium.cohort.comparing.statistics import interactions
-
-            design = (self.groups, self.conditions, self.participants)
-            return self.with_cautions(interactions(self.table, self.study, *design))
-
-        return self._kept("interactions", self.fingerprint, derive)
-
-    @cached_property
-    def correlations(self) -> pd.DataFrame:
-        """The rows of ``correlations.csv``."""
-
-        def derive() -> pd.DataFrame:
-            from compendium.cohort.comparing.statistics import correlations
-
-            rows = correlations(self.table, self.study, self.conditions, self.participants)
-            return self.with_cautions(rows)
-
-        return self._kept("correlations", self.fingerprint, derive)
+    qualified = with_details  # its released name
 
     @cached_property
     def reliability(self) -> pd.DataFrame:
         """The rows of ``reliability.csv``."""
 
         def derive() -> pd.DataFrame:
-            from compendium.cohort.comparing.reliability import reliability
-
             odd, even = half_tables(self)
             return reliability(odd, even, self.conditions, self.study.statistics.alpha)
 
@@ -268,11 +326,29 @@ class Cohort(Measured):
         return {}
 
     def _kept(self, name: str, key: str, derive: Callable[[], pd.DataFrame]) -> pd.DataFrame:
-        return cached_table(self.out, name, key, derive) if self._whole else derive()
+        if self._whole and self._keeps_tables:
+            return cached_table(self.out, name, key, derive)
+        return derive()
+
+    def _bare_tests(self, whole: bool) -> pd.DataFrame:
+        rows = all_tests(self.compared, self.study, self.design, whole=whole)
+        return rows.assign(test=rows["test"] + OVER_BLOCKS) if in_blocks(self) else rows
+
+    def _usable_alternatives(self) -> dict[str, Cohort]:
+        """``auto`` passes over a reference that the cap does not allow. A named one must run."""
+        usable = {}
+        for name, other in self.alternatives.items():
+            try:
+                if other.recordings:
+                    usable[name] = other
+            except InputError as error:
+                if self.study.robustness != "auto":
+                    raise InputError(f"robustness.{name}: {error}") from None
+        return usable
 
     @cached_property
     def _measured(self) -> str:
-        of_tests = {"statistics", "hypotheses", "covariates", "correlate"}
+        of_tests = {"statistics", "hypotheses", "covariates", "correlate", "robustness", "retest"}
         study = self.study.model_dump(mode="json", exclude=of_tests)
         inputs = [[each.group, self.planner.key(QUALITY, each)] for each in self.recordings]
         recipes = [self.planner.recipe(name) for name in table_inputs(self.study)]

@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from compendium.figures.theme import PALETTE, plain
+from compendium.figures.theme import GROUP_PALETTE, plain
 
 _MARKERS = "osD^v"
 
@@ -76,7 +76,10 @@ def _present(people: pd.DataFrame, groups: Sequence[str]) -> list[tuple[str, pd.
 
 def _style(groups: Sequence[str], group: str) -> dict:
     place = list(groups or [""]).index(group)
-    return {"color": PALETTE[place % len(PALETTE)], "marker": _MARKERS[place % len(_MARKERS)]}
+    return {
+        "color": GROUP_PALETTE[place % len(GROUP_PALETTE)],
+        "marker": _MARKERS[place % len(_MARKERS)],
+    }
 
 
 def _dots(ax: Axes, people: pd.DataFrame, groups: Sequence[str]) -> None:

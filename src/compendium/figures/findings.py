@@ -1,6 +1,6 @@
 """One finding as a picture: where it is on the head, every subject's value, and its interval."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from textwrap import fill
 
 import matplotlib.pyplot as plt
@@ -12,10 +12,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from compendium.figures.head import draw_head, positions, topography
-from compendium.figures.theme import DIVERGING, PALETTE, plain
+from compendium.figures.theme import DIVERGING, GROUP_PALETTE, PALETTE, plain
+from compendium.wording import sample_name
 
 MOST_LINES = 60
 _MOST_REGIONS = 13
+_DASHES = ("-", "--", ":", "-.")
 
 
 def finding_figure(
@@ -26,6 +28,7 @@ def finding_figure(
     label: str,
     *,
     smooth: bool = False,
+    least: float = 0.0,
 ) -> Figure:
     """Draw a finding's three panels side by side.
 
@@ -43,13 +46,15 @@ def finding_figure(
         What the effect is, with its unit.
     smooth
         Interpolate between channels, if each has a value of its own.
+    least
+        The colour scale reaches at least this far, so that noise stays pale.
     """
     from seaborn import move_legend
 
     fig = plt.figure(figsize=(8.6, 3.1))
     parts = np.ravel(fig.subfigures(1, 3, squeeze=False, width_ratios=[0.8, 1.2, 1.1]))
     left, middle, right = (part.subplots() for part in parts)
-    if scale := effect_on_head(left, head, region, smooth=smooth):
+    if scale := effect_on_head(left, head, region, smooth=smooth, least=least):
         bar = parts[0].colorbar(scale, ax=left, location="bottom", shrink=0.8, pad=0.02)
         bar.set_label(fill(plain(label), 30), size=8.5)
     draw_subjects(middle)
@@ -63,11 +68,14 @@ def finding_figure(
 
 
 def effect_on_head(
-    ax: Axes, effect: pd.Series, region: Sequence[str], *, smooth: bool
+    ax: Axes, effect: pd.Series, region: Sequence[str], *, smooth: bool, least: float = 0.0
 ) -> ScalarMappable | None:
-    """Show signed effects as a map, as coloured electrodes, or as lines between pairs."""
+    """Show signed effects as a map, as coloured electrodes, or as lines between pairs.
+
+    Without effects, it shows only which electrodes the region has.
+    """
     effect = effect.dropna()
-    limit = float(effect.abs().max()) if len(effect) else 0.0
+    limit = max(float(effect.abs().max()), least) if len(effect) else 0.0
     scale = ScalarMappable(plt.Normalize(-limit, limit), DIVERGING)
     names = {name for level in range(effect.index.nlevels) for name in effect.index.unique(level)}
     places = positions(sorted(names | set(region)))
@@ -75,8 +83,12 @@ def effect_on_head(
         inside = effect.index.isin(region)
         return topography(ax, effect, list(effect.index), (-limit, limit), DIVERGING, inside)
     draw_head(ax)
-    if not places or not limit:
-        ax.text(0, 0, "one value for\nthe whole head", ha="center", va="center", size=8)
+    if not places:
+        ax.text(0, 0, "no place\non the head", ha="center", va="center", size=8)
+        return None
+    if not limit:
+        x, y = np.transpose(list(places.values()))
+        ax.scatter(x, y, s=min(60, 1200 / len(places)), facecolors="none", edgecolors="0.15")
         return None
     if effect.index.nlevels == 2:
         placed = effect[[a in places and b in places for a, b in effect.index]]
@@ -113,14 +125,23 @@ def region_intervals(ax: Axes, intervals: pd.DataFrame) -> None:
     ax.set_ylim(rows[-1] - 0.7, 0.7)
 
 
-def spectra_on_one_axis(means: pd.DataFrame, bounds: dict[str, np.ndarray], unit: str) -> Figure:
-    """Show a column of decibels for each sample against frequency, with any interval as a band."""
+def spectra_on_one_axis(
+    means: Mapping[tuple[str, str], pd.Series],
+    bounds: Mapping[tuple[str, str], np.ndarray],
+    unit: str,
+) -> Figure:
+    """Show decibels against frequency: a colour for each condition, a dash for each group."""
     fig, ax = plt.subplots(figsize=(6.5, 3.2))
-    for name, mean in means.items():
-        (line,) = ax.plot(mean, label=plain(name))
-        if str(name) in bounds:
-            low, high = bounds[str(name)]
-            ax.fill_between(means.index, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
+    groups = list(dict.fromkeys(group for group, _ in means))
+    conditions = list(dict.fromkeys(condition for _, condition in means))
+    for (group, condition), mean in means.items():
+        colour = f"C{conditions.index(condition)}"
+        if len(conditions) == 1:
+            colour = GROUP_PALETTE[groups.index(group) % len(GROUP_PALETTE)]
+        dashes = _DASHES[groups.index(group) % len(_DASHES)]
+        ax.plot(mean, dashes, color=colour, label=plain(sample_name(group, condition)))
+        if (group, condition) in bounds:
+            ax.fill_between(mean.index, *bounds[group, condition], color=colour, alpha=0.12, lw=0)
     ax.set(xlabel="Frequency (Hz)", ylabel=f"Power (dB re 1 {unit})")
     ax.margins(x=0)
     ax.legend()

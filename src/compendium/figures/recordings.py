@@ -132,13 +132,36 @@ def spectra(
     return fig
 
 
-def band_maps(decibels: xr.DataArray, label: str, marks: xr.DataArray | None = None) -> Figure:
-    """Draw ``contrast, channel, band`` as a grid of heads on one scale, centred on zero."""
+def named_spectra(curves: Mapping[str, Mapping[str, pd.Series]], unit: str) -> Figure:
+    """Draw a small panel for each outer key, such as a subject, and a colour for each inner one."""
+    levels = list(dict.fromkeys(level for own in curves.values() for level in own))
+    columns = min(len(curves), 6)
+    rows = -(-len(curves) // columns)
+    size = (max(4, 1.45 * columns), 0.9 + 1.05 * rows)
+    fig, axes = plt.subplots(rows, columns, figsize=size, sharex=True, sharey=True, squeeze=False)
+    for ax, (title, own) in zip(axes.flat, curves.items(), strict=False):
+        for level, curve in own.items():
+            ax.plot(10 * np.log10(curve), color=f"C{levels.index(level)}", linewidth=0.8)
+        ax.set_title(plain(title), size=8)
+    for ax in axes.flat[len(curves) :]:
+        ax.set_axis_off()
+    fig.supxlabel("Frequency (Hz)", size="medium")
+    fig.supylabel(f"Power (dB re 1 {unit})", size="medium")
+    if len(levels) > 1:
+        keys = [plt.Line2D([], [], color=f"C{index}") for index in range(len(levels))]
+        fig.legend(keys, map(plain, levels), loc="outside upper center", ncols=4)
+    return fig
+
+
+def band_maps(
+    decibels: xr.DataArray, label: str, marks: xr.DataArray | None = None, least: float = 0.0
+) -> Figure:
+    """Draw ``contrast, channel, band`` as a grid of heads on one scale, to at least ±``least``."""
     n_rows, n_bands = decibels.sizes["contrast"], decibels.sizes["band"]
     side = min(1.45, 7.2 / n_bands)
     size = (side * n_bands + 1.8, max(side * n_rows + 0.35, 1.8))
     fig, axes = plt.subplots(n_rows, n_bands, figsize=size, squeeze=False)
-    limit = float(abs(decibels).fillna(0).max()) or 1.0
+    limit = max(float(abs(decibels).fillna(0).max()), least) or 1.0
     channels = decibels["channel"].values.tolist()
     for (row, column), ax in np.ndenumerate(axes):
         own = decibels.isel(contrast=row, band=column)

@@ -20,7 +20,12 @@ _HALO = [withStroke(linewidth=2, foreground="w")]
 _RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": "k"}
 _DOT: dict[str, Any] = {"marker": "o", "markersize": 3.5, "color": "k"}
 _RINGED = {"p_anova": "unpaired ANOVA, p", "p_study": "study-wide p"}
-_VERDICTS = {"supported": PALETTE[0], "opposite": PALETTE[1], "inconclusive": PALETTE[6]}
+_VERDICTS = {
+    "supported": PALETTE[0],
+    "opposite": PALETTE[1],
+    "inconclusive": PALETTE[6],
+    "absent": PALETTE[2],
+}
 
 
 @documented()
@@ -30,7 +35,7 @@ def effect_map(
     """Show the effects of one measure and contrast, regions down and bands across.
 
     A ring marks the column ``ring`` below ``alpha``, and a dot ``p_adjusted``; a cell without a
-    test is grey. Where ``region`` and ``band`` are categorical, every category is shown.
+    test is hatched. Where ``region`` and ``band`` are categorical, every category is shown.
 
     Parameters
     ----------
@@ -61,7 +66,7 @@ def effect_map(
     (y, regions), (x, bands) = _axis(rows["region"]), _axis(rows["band"])
     grid = np.full((len(regions), len(bands)), np.nan)
     grid[y, x] = rows["effect"]
-    ax.set_facecolor("0.75")
+    ax.patch.set(facecolor="w", hatch="////", edgecolor="0.6")
     image = ax.imshow(grid, cmap=DIVERGING, vmin=-limit, vmax=limit, aspect="auto")
     for column, style in ((ring, _RING), ("p_adjusted", _DOT)):
         found = (rows[column] < alpha).to_numpy()
@@ -74,9 +79,13 @@ def effect_map(
 
 
 def effect_maps(
-    contrasts: Mapping[str, pd.DataFrame], alpha: float = 0.05, *, ring: str = "p_anova"
+    contrasts: Mapping[str, pd.DataFrame],
+    alpha: float = 0.05,
+    *,
+    ring: str = "p_anova",
+    limit: float | None = None,
 ) -> Figure:
-    """Draw :func:`effect_map` for each titled contrast, on one scale and one grid."""
+    """Draw :func:`effect_map` for each titled contrast, on one grid and one scale, to ``limit``."""
     every = pd.concat(contrasts.values())
     axes_of = {key: pd.CategoricalDtype(every[key].unique()) for key in ("region", "band")}
     n_regions, n_bands = (len(dtype.categories) for dtype in axes_of.values())
@@ -85,7 +94,7 @@ def effect_maps(
     width = min(9, 2.4 + columns * max(1.7, 0.36 * n_bands))
     size = (max(width, 5), 0.5 + lines * (1.2 + 0.22 * n_regions))
     fig, axes = plt.subplots(lines, columns, figsize=size, sharey=True, squeeze=False)
-    limit = float(np.clip(every["effect"].abs().max(), 1, 3))
+    limit = limit or float(np.clip(every["effect"].abs().max(), 1, 3))
     for ax, (title, rows) in zip(axes.flat, contrasts.items(), strict=False):
         image = effect_map(ax, rows.astype(axes_of), limit, alpha, ring=ring)
         ax.set_title(plain(fill(title, 20)), size=9)
@@ -100,7 +109,10 @@ def effect_maps(
 
 
 def claims_forest(claims: pd.DataFrame) -> Figure:
-    """Show each tested claim's effect and interval; the marker points the way that it claims."""
+    """Show each tested claim's effect and interval; the marker points the way that it claims.
+
+    A column ``cell`` may name each claim's measure, band and region in words.
+    """
     tested = claims.assign(number=np.arange(1, len(claims) + 1)).dropna(subset="p")
     fig, ax = plt.subplots(figsize=(7.5, 1.1 + 0.38 * len(tested)))
     labels = []
@@ -111,8 +123,10 @@ def claims_forest(claims: pd.DataFrame) -> Figure:
         ax.text(
             1.02, y, row["verdict"], color=colour, va="center", transform=ax.get_yaxis_transform()
         )
-        cell = ", ".join(filter(None, (row["measure"], row["band"], row["region"])))
-        title = row.get("title") or f"{row['b']} − {row['a']} ({row['within']})".removesuffix(" ()")
+        cell = row.get("cell") or ", ".join(
+            filter(None, (row["measure"], row["band"], row["region"]))
+        )
+        title = row.get("title") or f"{row['b']} − {row['a']}"
         labels.append(plain(f"{row['number']}. {cell}\n{title}"))
     ax.axvline(0, color="0.6", linewidth=0.8, zorder=0)
     ax.set_yticks(range(len(labels)), labels)

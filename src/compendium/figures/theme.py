@@ -1,12 +1,18 @@
 """One look for every figure, safe for colour-blind readers."""
 
+from collections.abc import Iterable
+
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib import font_manager
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#B8AC1F")
 """After Okabe and Ito. With the theme in use, ``PALETTE[1]`` is also ``"C1"``."""
+GROUP_PALETTE = (PALETTE[2], PALETTE[3], PALETTE[6], PALETTE[7], PALETTE[5], PALETTE[4])
+"""Where colour tells groups apart. The first two of ``PALETTE`` stand for conditions."""
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
+_FONT = "DejaVu Sans"
 
 
 def use_theme() -> None:
@@ -38,6 +44,33 @@ def use_theme() -> None:
             "image.cmap": SEQUENTIAL,
         }
     )
+
+
+def use_fonts_for(labels: Iterable[str]) -> str:
+    """Fall back on installed fonts for what the theme's font lacks; return what none can draw.
+
+    Examples
+    --------
+    >>> use_fonts_for(["rest", "μ rhythm"])
+    ''
+    """
+    families = [_FONT]
+    lacking = _undrawn(set("".join(labels)), font_manager.findfont(_FONT))
+    for font in font_manager.fontManager.ttflist if lacking else ():
+        # Matplotlib's font of last resort has a box for every character.
+        if "Last Resort" not in font.name and (left := _undrawn(lacking, font.fname)) != lacking:
+            families.append(font.name)
+            lacking = left
+    if len(families) > 1:
+        mpl.rcParams["font.family"] = families
+    return "".join(sorted(lacking))
+
+
+def _undrawn(characters: set[str], file: str) -> set[str]:
+    font = font_manager.get_font(file)
+    return {
+        each for each in characters if each.isprintable() and not font.get_char_index(ord(each))
+    }
 
 
 def plain(label: object) -> str:

@@ -18,7 +18,8 @@ from compendium.cohort.discovery.samples import SAMPLES, sample_path
 from compendium.cohort.outputs import package_versions
 from compendium.cohort.results import Cohort
 from compendium.errors import BuildError, InputError
-from compendium.publish import editions, execute, guide, pdfs, site, staging
+from compendium.publish import editions, execute, guide, pdfs, single_file, site, staging
+from compendium.publish.editions import report_part
 from compendium.publish.notebooks import (
     Notebook,
     chapters,
@@ -70,6 +71,8 @@ class Book:
         self.chapters = {**self.appendix.notebooks, **self.chapters}
         execute.check_replaceable(cohort.out, list(self.chapters))
         site.check_replaceable(cohort.out)
+        if report:
+            single_file.check_replaceable(cohort.out)
         self.chapters = editions.for_study(self.chapters, cohort.study, report)
         self.values = {**values, **own}
 
@@ -127,7 +130,10 @@ class Book:
                 page = site.publish(cohort.out, sources | {".state": state.encode()}, linked)
                 drawn.result()
                 kept.result()
-                return page
+                if not self.report:
+                    return page
+                details = [f"notebooks/{name}" for name in executed if report_part(executed[name])]
+                return single_file.write_single_file(cohort.out, ["index", *details], cohort.name)
 
     def _summary(self, state: str) -> Summary:
         """The first page of the report, which is written again only if something has changed."""

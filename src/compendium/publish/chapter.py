@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from html import escape
 from io import BytesIO
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,7 +29,7 @@ from compendium.cohort.registry import all_measures
 from compendium.cohort.settings.study_file import load_study
 from compendium.errors import InputError, unknown
 from compendium.figures.head import use_places
-from compendium.figures.theme import use_theme
+from compendium.figures.theme import use_fonts_for, use_theme
 from compendium.methods.core.inputs import check_choice
 from compendium.publish.exercises import judge_function, judge_value
 from compendium.publish.markup import has_index, number, paragraph_html, table_html
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from compendium.cohort.settings.study import Study
 
 _PIXELS_PER_INCH, _SLIDER_DPI = 104, 120
+_NEGATIVE = re.compile(r"−?[\d.]+(e[−+]\d+)?")
 _NOTE_STYLE = "border-left: 4px solid #0072B2; padding: 0.4em 0.8em"
 _MOVE_SLIDER = (
     "const box = this.closest('.slider');"
@@ -83,6 +85,7 @@ class Chapter:
         self.name = name
         self.study = load_study(study)
         self.out = output_folder(self.study.name, out)
+        self.undrawn = ""
         self._told_in: int | None = None
         self._checked_in: int | None = -1
         use_theme()
@@ -93,8 +96,16 @@ class Chapter:
         from compendium.cohort.results import Cohort
 
         cohort = Cohort(self.study, self.out, progress=not os.environ.get("COMPENDIUM_QUIET"))
-        use_places(cohort.positions)
+        self._draw_for(cohort)
         return cohort
+
+    def _draw_for(self, cohort: Cohort) -> None:
+        """Let the figures find the cohort's channels on the head, and fonts for its labels."""
+        use_places(cohort.positions)
+        names = cohort.groups, cohort.conditions, cohort.subjects, cohort.bands, cohort.regions
+        self.undrawn = use_fonts_for(chain(*names, cohort.channels, self.study.correlate))
+        if self.undrawn:  # the report's first page says so once, in plain words
+            warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
 
     def figure(
         self,
@@ -154,6 +165,7 @@ class Chapter:
         *,
         data: str = "cohort",
         sortable: bool = False,
+        fold: str = "",
     ) -> None:
         """Show a table, rounded, and save it in full as CSV.
 
@@ -170,13 +182,19 @@ class Chapter:
             of a public recording, which is then credited.
         sortable : bool, default False
             Whether, in the book, a click on a heading sorts the rows.
+        fold : str, default ""
+            A title. In the book, the table stays folded under it until it is opened.
         """
         label, origin = self._label(name), self._origin(data)
-        write_csv(self.out / "tables" / f"{label}.csv", frame, index=has_index(frame))
+        write_csv(
+            self.out / "tables" / f"{label}.csv",
+            frame.map(_for_spreadsheets),
+            index=has_index(frame),
+        )
         caption = f"{caption} ({origin}.)" if origin else caption
         body = f'<div class="sortable">{table_html(frame)}</div>' if sortable else table_html(frame)
         self._show(
-            {"kind": "table", "label": label, "text": caption, "html": body},
+            {"kind": "table", "label": label, "text": caption, "html": body, "fold": fold},
             paragraph_html(caption, "font-style: italic") + body.replace("$", "<span>$</span>"),
             f"{caption}\n{frame.to_string(max_rows=24, float_format='{:.3g}'.format)}",
         )
@@ -438,6 +456,11 @@ class Chapter:
         if data == "cohort" and self.study.simulated:
             return "Simulated cohort"
         return "Simulated data" if data == "simulated" else ""
+
+
+def _for_spreadsheets(cell: Any) -> Any:
+    """A worded number with the minus sign that a spreadsheet reads."""
+    return cell.replace("−", "-") if isinstance(cell, str) and _NEGATIVE.fullmatch(cell) else cell
 
 
 def _current_cell() -> int | None:

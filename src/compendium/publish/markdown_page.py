@@ -4,9 +4,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from compendium.cohort.results import Cohort
-from compendium.figures.head import use_places
 from compendium.publish.chapter import Chapter
-from compendium.publish.pages import KEY, download, files_of, typeset
+from compendium.publish.pages import KEY, download, files_of, typeset, without_empty_sections
 
 
 class MarkdownPage(Chapter):
@@ -21,7 +20,7 @@ class MarkdownPage(Chapter):
         self.blocks: list[str] = []
         self.files: list[str] = []
         """What the page shows or links to, relative to the output folder."""
-        use_places(cohort.positions)
+        self._draw_for(cohort)
 
     def add(self, *blocks: str) -> None:
         """Add MyST as it is. A label from the user's files must have been escaped."""
@@ -35,7 +34,7 @@ class MarkdownPage(Chapter):
 
     def text(self) -> str:
         """The source of the page."""
-        return "\n\n".join(self.blocks) + "\n"
+        return "\n\n".join(without_empty_sections(self.blocks)) + "\n"
 
     def _display(self, data: dict[str, str], metadata: dict[str, Any]) -> None:
         cell = {"outputs": [{"metadata": metadata}]}

@@ -8,6 +8,8 @@ from numbers import Integral, Real
 import numpy as np
 import pandas as pd
 
+from compendium.wording import digits, with_minus
+
 _ACTIVE = re.compile(r"[\\`*_{}\[\]<>#|$~&@^]|:(?=[:/])|\.(?=[A-Za-z])|^[-+=%:(]|(?<=\d)[.)](?!\S)")
 
 
@@ -56,8 +58,7 @@ def number(value: object) -> str:
         return "–"
     if not isinstance(value, Real):
         return str(value)
-    whole = isinstance(value, Integral) or 1000 <= abs(float(value)) < 1e9
-    return format(value, ".0f" if whole else ".3g").replace("-", "−")
+    return with_minus(str(value)) if isinstance(value, Integral) else digits(float(value))
 
 
 def table_html(frame: pd.DataFrame) -> str:

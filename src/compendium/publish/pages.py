@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 from itertools import groupby
+from math import inf
 from typing import Any
 
 from compendium.publish.markup import directive, escape
@@ -58,7 +59,27 @@ def page(notebook: Notebook, *, fold_code: bool = False, root: str = "../") -> s
         blocks += parts
     if any("{cite" in cell["source"] for cell in cells):
         blocks.append(_REFERENCES)
-    return "\n\n".join(blocks) + "\n"
+    return "\n\n".join(without_empty_sections(blocks)) + "\n"
+
+
+def without_empty_sections(blocks: list[str]) -> list[str]:
+    """Leave out each heading that has nothing under it, other than the page's title.
+
+    Examples
+    --------
+    >>> without_empty_sections(["# Page", "## A", "### B", "## C", "Text.", "## D"])
+    ['# Page', '## C', 'Text.']
+    """
+    kept = []
+    next_level = 0.0  # of the heading that follows at once; 0 at the end, and infinite before text
+    for block in reversed([block for block in blocks if block.strip()]):
+        heading = re.match(r"(#+) .*", block.strip())
+        level = len(heading[1]) if heading else inf
+        if heading and heading[0] == block.strip() and level > 1 and next_level <= level:
+            continue
+        kept.append(block)
+        next_level = level
+    return kept[::-1]
 
 
 def relinked(text: str, pages: Collection[str], suffix: str = ".md") -> str:
@@ -132,5 +153,6 @@ def typeset(entry: dict[str, Any], root: str) -> Iterator[str]:
         yield directive("container", "table-caption", text)
     elif kind == "table":
         text += " " + download(f"{entry['label']}.csv", root)
-        yield f"({entry['label']})=\n" + directive("container", "table-caption", text)
-        yield directive("raw", "html", entry["html"])
+        caption = f"({entry['label']})=\n" + directive("container", "table-caption", text)
+        shown = caption + "\n\n" + directive("raw", "html", entry["html"])
+        yield directive("dropdown", escape(entry["fold"]), shown) if entry.get("fold") else shown

@@ -9,11 +9,10 @@ import pandas as pd
 
 from compendium import wording
 from compendium.cohort.base.labels import counted
-from compendium.cohort.comparing.cautions import caution_sentence
 from compendium.cohort.comparing.contrasts import Contrast
 from compendium.cohort.comparing.findings import Finding, findings_in
-from compendium.cohort.comparing.statistics import FEW
-from compendium.cohort.quantities import label_of
+from compendium.cohort.comparing.statistics import FEW, first_alike
+from compendium.cohort.quantities import label_of, quantity
 from compendium.cohort.registry import NO_BAND
 from compendium.cohort.settings.statistics import Statistics
 from compendium.cohort.settings.study import Study
@@ -24,8 +23,13 @@ CORRECTIONS = {
     "none": "without correction",
 }
 NOT_SHOWN_ABSENT = "This does not show that there is none."
+P_NAMES = {"p": "plain p", "p_adjusted": "adjusted p", "p_study": "study-wide p"}
+ROBUSTNESS = {"yes": "holds", "no": "fades", "reverses": "reverses"}
+UNREPLICATED = (
+    "Each condition comes from its own files, and two files of one person differ even in the same "
+    "task. So this describes these recordings, and is no test of the conditions."
+)
 ONE_PERSON = "These results hold for this person and these recordings alone."
-_SURVIVAL = {"yes": "survives", "no": "does not survive", "untested": "cannot be told apart"}
 
 
 def details(finding: Finding, settings: Statistics) -> dict[str, str]:
@@ -34,11 +38,15 @@ def details(finding: Finding, settings: Statistics) -> dict[str, str]:
     if isnan(finding.p_adjusted) or settings.correction == "none":
         words["p"] = wording.p_value(finding.p)
     else:
-        words["adjusted p"] = wording.p_value(finding.p_adjusted)
+        words[P_NAMES["p_adjusted"]] = wording.p_value(finding.p_adjusted)
     if not isnan(finding.p_study):
-        words["study-wide p"] = wording.p_value(finding.p_study)
+        words[P_NAMES["p_study"]] = wording.p_value(finding.p_study)
     if finding.cautions:
-        words["cautions"] = f"{finding.cautions.replace(';', ', ')} ({_SURVIVAL[finding.survives]})"
+        words["cautions"] = finding.cautions.replace(";", ", ")
+    if finding.robust:
+        words["under the alternatives"] = ROBUSTNESS[finding.robust]
+    if not isnan(finding.icc):
+        words["reliability"] = wording.with_minus(f"{finding.icc:.2f}")
     return words
 
 
@@ -107,6 +115,12 @@ def claim_in_words(row: Mapping[Any, Any]) -> str:
     return f"{', '.join(filter(None, cell))}: {claimed}"
 
 
+def verdict_counts(claims: pd.DataFrame) -> str:
+    """How many hypotheses have each verdict."""
+    counts = claims["verdict"].value_counts(sort=False)
+    return wording.joined(f"{n} {verdict}" for verdict, n in counts.items())
+
+
 def other_regions(finding: Finding, passed: Sequence[Finding]) -> list[str]:
     """The other regions in which, among some findings, the same holds. The whole head is none."""
     return [
@@ -119,6 +133,31 @@ def other_regions(finding: Finding, passed: Sequence[Finding]) -> list[str]:
     ]
 
 
+def caution_sentence(findings: pd.DataFrame) -> str:
+    """What to append to a sentence that states some findings: their cautions and robustness.
+
+    Examples
+    --------
+    >>> caution_sentence(pd.DataFrame({"cautions": ["blinks;power", "blinks", ""]}))
+    ' Take care: 2 of these 3 findings have a caution (blinks, power).'
+    """
+    text = ""
+    flagged = findings[findings["cautions"] != ""] if "cautions" in findings else findings[:0]
+    if len(flagged) == len(findings) == 1:
+        text = f" Take care. {flagged['caution_text'].iloc[0]}"
+    elif len(flagged):
+        words = ", ".join(dict.fromkeys(";".join(flagged["cautions"]).split(";")))
+        text = f" Take care: {len(flagged)} of these {len(findings)} findings "
+        text += f"{'has' if len(flagged) == 1 else 'have'} a caution ({words})."
+    if len(findings) > 1 and "robust" in findings and findings["robust"].ne("").any():
+        counts = findings["robust"].value_counts()
+        text += (
+            f" Under the alternatives, {counts.get('yes', 0)} of them hold, "
+            f"{counts.get('no', 0)} fade and {counts.get('reverses', 0)} reverse."
+        )
+    return text
+
+
 def over_the_study(found: pd.DataFrame, alpha: float) -> str:
     """How many of some discoveries pass the correction over the whole study, if it was made."""
     if "p_study" not in found or found["p_study"].isna().any():
@@ -129,6 +168,27 @@ def over_the_study(found: pd.DataFrame, alpha: float) -> str:
     else:
         subject = f"{count or 'None'} of them {'survives' if count < 2 else 'survive'}"
     return f"{subject} the correction over the whole study."
+
+
+def distinct(tests: pd.DataFrame) -> pd.DataFrame:
+    """Each test once, however many regions with the same channels it stands under."""
+    return tests[first_alike(tests) == tests.index]
+
+
+def passes(tests: pd.DataFrame, settings: Statistics) -> str:
+    """How many of some distinct tests pass each correction, as a sentence without its capital."""
+    adjusted = int((tests["p_adjusted"] < settings.alpha).sum())
+    text = f"of {counted(len(tests), 'test')}, {adjusted or 'none'} reached {settings.alpha:g} "
+    text += f"{CORRECTIONS[settings.correction]} within one measure"
+    if tests["p_study"].notna().any():
+        firm = int((tests["p_study"] < settings.alpha).sum())
+        text += f", and {firm or 'none'} after the correction over the whole study"
+    networks = tests[[quantity(name).family == "network" for name in tests["measure"]]]
+    if len(networks):
+        found = int((networks["p_adjusted"] < settings.alpha).sum())
+        text += f". Network features make up {len(networks):,} of the tests"
+        text += f", and {found or 'none'} of the first count" if adjusted else ""
+    return f"{text}."
 
 
 def describe(statistics: pd.DataFrame, measure: str, study: Study) -> str:
@@ -144,10 +204,10 @@ def describe(statistics: pd.DataFrame, measure: str, study: Study) -> str:
     ...     dict(subject=range(10), group=list("xy") * 5, value=[1, 2, 3, 4, 5] * 2, **cell)
     ... )
     >>> study = Study(recordings="*.edf")
-    >>> describe(compare(table, study, ["x", "y"], []), "degree", study)[:63]
-    'For degree, the one test found no difference at the 0.05 level '
+    >>> describe(compare(table, study, ["x", "y"], []), "degree", study)[:50]
+    'For degree, the one test did not show a difference'
     """
-    rows = statistics[statistics["measure"] == measure]
+    rows = distinct(statistics[statistics["measure"] == measure])
     label = label_of(measure)
     if rows.empty:
         return (
@@ -159,7 +219,7 @@ def describe(statistics: pd.DataFrame, measure: str, study: Study) -> str:
     tests = "the one test" if len(rows) == 1 else f"the {len(rows)} tests"
     outcome = f"{len(found)} of {tests} found a difference"
     if found.empty:
-        outcome = f"{tests} found no difference"
+        outcome = f"{tests} did not show a difference"
     elif len(rows) == 1:
         outcome = f"{tests} found a difference"
     sentences = [

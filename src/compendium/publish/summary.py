@@ -1,7 +1,8 @@
 """The first page of a study's report: its findings, its people, its data and its methods."""
 
-from collections import Counter
-from typing import NamedTuple
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -10,28 +11,47 @@ from compendium import wording
 from compendium.cohort.base.files import write_csv, write_file
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.comparing.claims import NOT_TESTABLE
-from compendium.cohort.comparing.findings import Finding
+from compendium.cohort.comparing.findings import Finding, findings_in
 from compendium.cohort.quantities import label_of
 from compendium.cohort.results import Cohort
 from compendium.cohort.tabulating.blocks import ALONE, in_blocks
 from compendium.figures.findings import spectra_on_one_axis
+from compendium.publish import statements
+from compendium.publish.citations import bibtex, cited_in, reference
 from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.markup import directive, escape
 from compendium.publish.sections.cohort_overview import census, window_account
 from compendium.publish.sections.descriptives import chief_rows, descriptives, means_table, spectra
 from compendium.publish.sections.designs import show_people
 from compendium.publish.sections.findings import asked_for, clearest, show_finding, show_list
-from compendium.publish.sections.methods_text import bibtex, methods_paragraphs
-from compendium.publish.statements import CORRECTIONS, claim_in_words, in_numbers
-from compendium.wording import joined
+from compendium.publish.sections.methods_text import methods_paragraphs
+from compendium.publish.sections.quality import differing, show_comparability, show_each_recording
+from compendium.publish.statements import CORRECTIONS, claim_in_words, in_numbers, verdict_counts
+from compendium.publish.story import Phenomenon, Story
 
 SIMULATED = (
     "These data are simulated. Their effects were planted, so finding one checks the pipeline "
     "and is no evidence about any brain, or for any paper."
 )
-_MOST_CLAIMS, _MOST_FIRM, _MOST_EXPLORED = 10, 4, 2
+_MOST_PICTURES = {"hypothesis": 10, "firm": 8, "described": 4, "exploratory": 4}
 """How many findings of each kind get a picture. The tables list the rest."""
-_TABLES = ("measures", "statistics", "claims", "interactions", "correlations", "reliability")
+_KINDS = {"firm": "Finding", "described": "Difference", "exploratory": "Exploratory finding"}
+_MOST_IN_SHORT = 6
+_ONLY_THE_AUTHOR = (
+    "how the participants were recruited and chosen, their ages, sex and health, and the ethical "
+    "approval;",
+    "how their number was decided, and which hypotheses were registered before the analysis;",
+    "the setting, the instructions, and any stimuli with their timing;",
+    "the amplifier, the electrodes and their impedances, the ground, the recording reference, and "
+    "the filters of the hardware;",
+    "anything that was done to the files before this analysis, and where they can be had.",
+)
+_TABLES = {
+    "measures": "table",
+    **{name: name for name in ("statistics", "interactions", "correlations", "claims")},
+    **{name: name for name in ("comparability", "robustness", "reliability", "retest", "quality")},
+}
+"""Each file of results, and the attribute of a cohort that holds its rows."""
 
 
 class Summary(NamedTuple):
@@ -48,137 +68,206 @@ def summary_page(cohort: Cohort) -> str:
 
 def write_summary(cohort: Cohort) -> Summary:
     """Make the page, and write its figures and tables to the output folder."""
-    with plt.rc_context():
+    with plt.rc_context(), warnings.catch_warnings():
         page = MarkdownPage("summary", cohort)
+        story = Story(cohort)
         # The theme copies a title into its sidebar unescaped, so no label may stand in one.
         page.add("# Findings")
-        for part in (_opening, _hypotheses, _differences, _designs, _people, _data, _methods):
+        _in_short(page, story)
+        page.add("## Are the recordings comparable?")
+        show_comparability(page)
+        _hypotheses(page)
+        _findings(page, story)
+        for part in (_people, _data, _reliability, _methods, _files):
             part(page)
         return Summary(page.text(), page.files)
 
 
-def _opening(page: MarkdownPage) -> None:
+def _in_short(page: MarkdownPage, story: Story) -> None:
     cohort = page.cohort
-    text = (
-        f"The study “{cohort.name}” has {counted(len(cohort.subjects), 'subject')} and "
-        f"{counted(len(cohort.channels), 'channel')}."
-    )
-    for factor, levels in (("groups", cohort.groups), ("conditions", cohort.conditions)):
-        if len(levels) > 1:
-            text += f" Its {factor} are {joined(levels)}."
-    if cohort.study.covariates and len(cohort.groups) > 1:
-        text += f" Groups are compared allowing for {joined(cohort.study.covariates)}."
-    page.say(
-        f"{text} Each picture shows where an effect lies on the head, the values behind it, and "
-        f"its {wording.confidence(cohort.study.statistics.alpha)} interval, which the caption "
-        "gives in brackets. Intervals are not corrected for the number of tests."
-    )
     if cohort.simulated:
         page.add(directive("important", "", SIMULATED))
+    page.say(story.asked())
+    if story.tests.empty:
+        page.say(
+            "Nothing could be compared. That takes two groups of at least two subjects, two "
+            "conditions, or a score."
+        )
+    if len(cohort.claims):
+        page.add(f"**Hypotheses stated in advance:** {escape(verdict_counts(cohort.claims))}.")
+    if story.firm:
+        page.add("**Found**, after a correction for every test of the study:")
+        page.add(_headlines(story.firm, "firm"))
+    elif story.tests["p_study"].notna().any():
+        page.add("**Found:** nothing to claim after a correction for every test of the study.")
+    if story.described:
+        page.add(f"**Described, and not tested.** {statements.UNREPLICATED}")
+        page.add(_headlines(story.described, "described"))
+    if missing := list(story.not_found()):
+        page.add(f"**Not found.** {escape(' '.join(missing))}")
+    if len(story.tests):
+        page.add(f"**How far to trust it.** {escape(' '.join(_trust(story)))}")
     if in_blocks(cohort):
         page.note(ALONE)
+    if page.undrawn:
+        page.note(
+            f"No installed font has the characters {page.undrawn[:10]}, so the figures show boxes "
+            "in their place. Install the Noto font for that script (Noto Sans CJK for Chinese, "
+            "Japanese and Korean), empty Matplotlib's cache of fonts, and build into a new folder."
+        )
+
+
+def _headlines(found: list[Phenomenon], name: str) -> str:
+    lines = [
+        f"{place}. {escape(f'{each.headline} {each.trust}')} [Details](#summary-{name}-{place})"
+        for place, each in enumerate(found[:_MOST_IN_SHORT], start=1)
+    ]
+    more = len(found) - _MOST_IN_SHORT
+    return "\n".join(lines) + (f"\n\nAnother {more} follow below." if more > 0 else "")
+
+
+def _trust(story: Story) -> Iterator[str]:
+    cohort = story.cohort
+    yield f"The study made {counted(len(story.tests), 'test')}."
+    if names := dict.fromkeys(name for own in differing(cohort).values() for name in own):
+        yield (
+            f"The recordings that are compared also differ in some indicators of quality "
+            f"({', '.join(names)}), and a finding within their reach has a caution."
+        )
+    else:
+        yield "No indicator of quality was shown to differ, which does not rule out a fault."
+    if tried := cohort.robustness["alternative"].unique().tolist():
+        kind = "references" if cohort.study.robustness == "auto" else "settings"
+        yield f"As alternatives, everything was run again under other {kind} ({', '.join(tried)})."
+    else:
+        yield (
+            "No other reference was tried, and a finding can reverse with the reference: "
+            "robustness: auto would check."
+        )
+    if story.reversing:
+        yield f"{counted(len(story.reversing), 'passing test')} reversed, and none is claimed."
+    if story.exploratory:
+        yield f"Further down, {counted(len(story.exploratory), 'weaker finding')} may be chance."
+    if firm := int((story.unasked["p_study"] < story.alpha).sum()):
+        yield f"Of the network features, which are tabulated below, {firm} also passed."
 
 
 def _hypotheses(page: MarkdownPage) -> None:
     verdicts = page.cohort.claims
+    settings = page.study.statistics
     if verdicts.empty:
         return
-    counts = ", ".join(f"{n} {verdict}" for verdict, n in Counter(verdicts["verdict"]).items())
     page.add("## Hypotheses stated in advance")
-    page.say(f"A hypothesis is judged by its own two-sided test. Verdicts: {counts}.")
+    page.say("A hypothesis is judged by its own two-sided test.")
     several = verdicts["p"].count() > 1
     for place, claim in enumerate(verdicts.to_dict("records"), start=1):
         opening = f"{claim['verdict'].capitalize()}: “{claim_in_words(claim)}”."
         if claim["verdict"] == NOT_TESTABLE:
             page.say(f"{opening} The reason: {claim['reason']}.")
             continue
-        if several and claim["p"] < page.study.statistics.alpha <= claim["p_holm"]:
+        if claim["reason"]:
+            opening += f" Take care: {claim['reason']}."
+        if several and claim["p"] < settings.alpha <= claim["p_holm"]:
             opening += " This does not survive Holm's correction for the number of hypotheses."
-        if place <= _MOST_CLAIMS:
-            show_finding(page, Finding.of(claim), f"hypothesis_{place}", opening)
+        if claim["verdict"] == "absent":
+            opening += f" Two one-sided tests show that any effect is under {claim['smallest']:g}."
+        if pd.notna(claim["n_needed"]):
+            opening += f" {_needed(claim)}"
+        page.say(opening)
+        if place <= _MOST_PICTURES["hypothesis"]:
+            show_finding(page, Finding.of(claim), f"hypothesis_{place}")
         else:
-            numbers = in_numbers(Finding.of(claim), page.study.statistics)
-            page.say(f"{opening} The estimate is {numbers}. {claim['caution_text']}")
+            numbers = in_numbers(Finding.of(claim), settings)
+            page.say(f"The estimate is {numbers}. {claim['caution_text']}")
 
 
-def _differences(page: MarkdownPage) -> None:
-    tests, settings = page.cohort.statistics, page.study.statistics
-    if tests.empty:
-        if page.cohort.correlations.empty:
-            page.say(
-                "Nothing could be compared. That takes two groups of at least two subjects, or "
-                "two conditions."
-            )
-        return
-    every, tests = tests, asked_for(page.study, tests)
-    firm = tests["p_study"] < settings.alpha
-    page.add("## What holds over the whole study")
-    page.say(
-        f"Of {counted(len(tests), 'test')}, {firm.sum() or 'none'} "
-        f"{'survive' if firm.sum() > 1 else 'survives'} a correction for all of them at once, "
-        f"which holds the chance of any false finding to {settings.alpha:g}."
-        + ("" if firm.any() else " This does not show that nothing differs.")
+def _needed(claim: dict[Any, Any]) -> str:
+    finding = Finding.of(claim)
+    one_sample = finding.procedure.paired or finding.contrast.variable
+    return (
+        f"To find an effect of {claim['smallest']:g} four times in five, a new study needs "
+        f"{claim['n_needed']} subjects{'' if one_sample else ' in each group'}."
     )
-    found = clearest(tests[firm])
-    _show(page, found, "firm", _MOST_FIRM, "The findings that hold over the whole study.")
-    stated = {(each.measure, each.band, each.contrast) for each in found}
-    rest = clearest(tests[tests["p_adjusted"] < settings.alpha])
-    rest = [each for each in rest if (each.measure, each.band, each.contrast) not in stated]
-    if rest:
+
+
+def _findings(page: MarkdownPage, story: Story) -> None:
+    settings = page.study.statistics
+    if story.tests["p_study"].notna().any():
+        page.add("## What holds over the whole study")
+        page.say(
+            f"In all, {statements.passes(story.tests, settings)} The second correction holds the "
+            f"chance of any false finding to {settings.alpha:g}."
+        )
+    _show(page, story.firm, "firm", story.weaker)
+    page.add("## What differs between the recordings")
+    _show(page, story.described, "described")
+
+    if story.reversing:
+        page.add("## What reverses")
+        page.say(
+            "These tests pass, but an alternative analysis finds the opposite. Their direction "
+            "depends on a choice of method, so none is claimed."
+        )
+        show_finding(page, story.reversing[0], "reversing_1")
+        fold = f"The {counted(len(story.reversing), 'test')}"
+        show_list(page, story.reversing, "reversing", "The tests that reverse.", fold)
+
+    if story.exploratory:
         page.add("## Exploratory findings")
         page.say(
             f"These reach {settings.alpha:g} {CORRECTIONS[settings.correction]} within one measure "
             "and comparison, and not over the whole study. Some are likely to be chance. Treat "
             "each as a hypothesis for new data."
         )
-        _show(page, rest, "exploratory", _MOST_EXPLORED, "The exploratory findings.")
-    elif not found:
-        _show_nearest(page, "difference", tests)
-    if unasked := len(every) - len(tests):
-        passed = (every["p_study"] < settings.alpha).sum() - firm.sum()
-        page.say(
-            f"The correction over the whole study also covers {counted(unasked, 'test')} of "
-            f"network features, of which {passed or 'none'} passed it. They are in "
-            "statistics.csv, and appear here if the study has a graphs section."
+        _show(page, story.exploratory, "exploratory")
+
+    titles = {"interaction": "Interactions", "correlation": "Correlations with scores"}
+    for kind, title in titles.items():
+        if len(tests := story.tests[story.tests["kind"] == kind]):
+            page.add(f"## {title}")
+            page.say(wording.capitalized(statements.passes(tests, settings)))
+            top = clearest(tests)[0]
+            page.say(
+                f"The smallest p is that of {statements.cell_name(top)}, {top.contrast.title}: "
+                f"{in_numbers(top, settings)}. It was picked for that, which overstates it."
+            )
+    if len(story.unasked):
+        page.add("## Network features")
+        show_list(
+            page,
+            findings_in(story.unasked.sort_values("p")),
+            "networks",
+            "A study gets these tests unless it writes graphs: {measures: []}, and they count in "
+            "its correction. With graphs: {}, they get a page of their own.",
+            f"The {counted(len(story.unasked), 'test')}, the smallest p first",
         )
 
 
-def _designs(page: MarkdownPage) -> None:
-    cohort, settings = page.cohort, page.study.statistics
-    parts = {
-        "interaction": ("Does the change between conditions differ by group?", cohort.interactions),
-        "correlation": ("Correlations with scores", cohort.correlations),
-    }
-    for kind, (title, tests) in parts.items():
-        tests = asked_for(page.study, tests)
-        if tests.empty:
-            continue
-        passed = tests["p_adjusted"] < settings.alpha
-        page.add(f"## {title}")
-        page.say(
-            f"This is exploratory. Of {counted(len(tests), 'test')}, {passed.sum() or 'none'} "
-            f"reached {settings.alpha:g} {CORRECTIONS[settings.correction]} within one measure. "
-            "The correction over the whole study does not cover them."
-        )
-        if passed.any():
-            found = clearest(tests[passed])
-            _show(page, found, kind, _MOST_EXPLORED, f"The {kind}s that were found.")
-        else:
-            _show_nearest(page, kind, tests)
-
-
-def _show(page: MarkdownPage, found: list[Finding], name: str, most: int, caption: str) -> None:
+def _show(
+    page: MarkdownPage,
+    found: list[Phenomenon],
+    name: str,
+    weaker: Mapping[int, list[Finding]] | None = None,
+) -> None:
+    """Tell each phenomenon once: its sentence, its best picture, and its rows folded beneath."""
     if found:
-        page.say("A finding is shown in its clearest region, which overstates its size.")
-    for place, finding in enumerate(found[:most], start=1):
-        show_finding(page, finding, f"{name}_{place}")
-    if len(found) > most:
-        show_list(page, found, name, caption)
-
-
-def _show_nearest(page: MarkdownPage, kind: str, tests: pd.DataFrame) -> None:
-    nearest = clearest(tests)[0]
-    show_finding(page, nearest, f"nearest_{kind}", "No finding: this is only the smallest p.")
+        page.say(
+            "Each is drawn by its clearest test, which overstates its size. Intervals are not "
+            "corrected for the number of tests, and reliability is the ICC of odd and even windows."
+        )
+    for index, each in enumerate(found):
+        place = index + 1
+        page.add(f"(summary-{name}-{place})=\n### {_KINDS[name]} {place}")
+        page.add(f"**{escape(each.headline)}** {escape(each.trust)}")
+        is_drawn = place <= _MOST_PICTURES[name]
+        if is_drawn:
+            show_finding(page, each.lead, f"{name}_{place}")
+        more = (weaker or {}).get(index, [])
+        if len(each.tests) + len(more) > 1 or not is_drawn:
+            fold = f"The {counted(len(each.tests) + len(more), 'test')} behind it"
+            fold += f", of which {len(more)} passed only within one measure" if more else ""
+            caption = "The tests with this question, band and sign."
+            show_list(page, [*each.tests, *more], f"{name}_{place}_tests", caption, fold)
 
 
 def _people(page: MarkdownPage) -> None:
@@ -220,29 +309,51 @@ def _data(page: MarkdownPage) -> None:
         table = files[["file", "status", "reason"]].rename(columns=str.capitalize)
         page.table(table, "left_out", "What took no part, and why.")
     page.add("\n".join(f"- {escape(note)}" for note in cohort.notes if note != ALONE))
-    if len(reliability := cohort.reliability):
-        regional = reliability["region"] != "all"
-        has_regions = regional.groupby(reliability["measure"]).transform("any")
-        reliability = reliability[regional | ~has_regions]
-        page.add("### Reliability")
-        medians = reliability.groupby(["measure", "band"], sort=False)["icc"].median()
+    show_each_recording(page)
+
+
+def _reliability(page: MarkdownPage) -> None:
+    cohort = page.cohort
+    page.add("### Reliability")
+    first, second = cohort.study.retest or ("", "")
+    tables = {
+        "reliability": (cohort.reliability, "each recording's odd and even windows"),
+        "retest": (cohort.retest, f"{first} and {second}"),
+    }
+    for name, (rows, between) in tables.items():
+        if rows.empty:
+            continue
+        # The whole head is steadier than any region, and would flatter them.
+        regional = rows["region"] != "all"
+        rows = rows[regional | ~regional.groupby(rows["measure"]).transform("any")]
+        rows = asked_for(cohort.study, rows)
+        medians = rows.groupby(["measure", "within", "band"], sort=False)["icc"].median().round(2)
+        table = medians.unstack(sort=False).rename(index=label_of, level="measure")
+        table = table if rows["within"].any() else table.droplevel("within")
         page.table(
-            medians.round(2).unstack(sort=False).rename(index=label_of).rename_axis(columns=None),
-            "reliability",
-            "Which measures these data can support: the agreement (ICC) between each recording's "
-            "odd and even windows, as the median over regions. Below about 0.5, the differences "
-            "between subjects are mostly noise.",
+            table.rename_axis(columns=None),
+            name,
+            f"The agreement (ICC) between {between}, as the median over regions. Below about 0.5, "
+            "the differences between subjects are mostly noise. Each finding above gives its own.",
         )
 
 
 def _methods(page: MarkdownPage) -> None:
-    folder, paragraphs = page.out / "tables", methods_paragraphs(page.cohort)
+    paragraphs = methods_paragraphs(page.cohort)
     page.add("## Methods", *map(escape, paragraphs))
-    references = bibtex(" ".join(paragraphs))
-    write_file(folder / "summary_methods.bib", references)
-    if references:
-        code = directive("code-block", "bibtex", references)
-        link = page.link("tables/summary_methods.bib", "Download them")
-        page.add(directive("dropdown", "The references, as BibTeX", f"{code}\n\n{link}."))
-    names = [f"{name}.csv" for name in (*_TABLES, "quality") if (folder / f"{name}.csv").exists()]
-    page.add("## Every number", ", ".join(page.link(f"tables/{name}") for name in names))
+    keys = cited_in(" ".join(paragraphs))
+    entries = bibtex(keys)
+    write_file(page.out / "tables" / "summary_methods.bib", entries)
+    if keys:
+        page.add("### References", *sorted(escape(reference(key)) for key in keys))
+        page.add(f"These are also {page.link('tables/summary_methods.bib', 'in BibTeX')}.")
+    page.add("### What only you can add")
+    page.say("The COBIDAS MEEG guidelines (Pernet et al. 2020) also ask a paper to state:")
+    page.add("\n".join(f"- {item}" for item in _ONLY_THE_AUTHOR))
+
+
+def _files(page: MarkdownPage) -> None:
+    held = [name for name, attribute in _TABLES.items() if len(getattr(page.cohort, attribute))]
+    files = [f"tables/{name}.csv" for name in held]
+    links = [page.link(file) for file in files if (page.out / file).exists()]
+    page.add("## Every number", ", ".join(links))

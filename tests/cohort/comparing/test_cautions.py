@@ -1,23 +1,29 @@
-"""The rules of cautions, on tables in which it is known what differs."""
+"""What a difference in each indicator reaches, on tables in which it is known what differs."""
 
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.formula.api as smf
+from scipy import stats
 
 from compendium.cohort.comparing.cautions import with_cautions
 from compendium.cohort.comparing.claims import verdicts
-from compendium.cohort.comparing.statistics import compare, correlations, describe, interactions
+from compendium.cohort.comparing.comparability import comparability
+from compendium.cohort.comparing.design import Design
+from compendium.cohort.comparing.reach import REACH
+from compendium.cohort.comparing.statistics import all_tests
+from compendium.cohort.measures.indicators import INDICATORS
 from compendium.cohort.settings.study import Study
 
 GROUPS, CONDITIONS = ["x", "y"], ["rest", "task"]
-STUDY = Study(recordings="*.edf")
+DESIGN = Design(GROUPS, CONDITIONS)
+STUDY = Study(recordings="*.edf", events={"tmin": -0.5, "tmax": 1})
 N = 40
 WHO = pd.DataFrame(
     [(f"s{i}", GROUPS[i % 2], condition) for i in range(N) for condition in CONDITIONS],
     columns=["subject", "group", "condition"],
 )
 IN_Y, AT_TASK = (WHO["group"] == "y").to_numpy(), (WHO["condition"] == "task").to_numpy()
+ALPHA = "8–13 Hz"
 
 
 def tidy(*columns):
@@ -25,15 +31,10 @@ def tidy(*columns):
     return pd.concat(parts, ignore_index=True)
 
 
-def with_power(power, value, measure="plv", band="alpha", region="front"):
-    evidence = tidy(("band_power", "alpha", "front", power), ("interpolated", "", "front", 0))
-    evidence = pd.concat([evidence, tidy(("interpolated", "", "back", 0))])
-    return tidy((measure, band, region, value)), evidence
-
-
-def between_groups(table, evidence, study=STUDY):
-    rows = with_cautions(compare(table, study, GROUPS, CONDITIONS), table, evidence, study)
-    return rows.query("factor == 'group' and within == 'rest'").iloc[0]
+def between_groups(cell, evidence, study=STUDY, difference=3.0):
+    names = dict(zip(["measure", "band", "region"], cell, strict=True))
+    row = names | {"factor": "group", "a": "x", "b": "y", "p": 0.001, "difference": difference}
+    return with_cautions(pd.DataFrame([row]), evidence, study, DESIGN, frozenset(["back"])).iloc[0]
 
 
 @pytest.fixture
@@ -42,59 +43,88 @@ def jitter():
     return lambda: rng.normal(size=len(WHO))
 
 
-def test_a_finding_that_power_makes_does_not_survive_and_says_so(jitter):
-    power = 1.5 * IN_Y + jitter()
-    table, evidence = with_power(power, 0.1 * power + 0.02 * jitter())
-    row = between_groups(table, evidence)
-    assert (row["cautions"], row["survives"]) == ("power", "no")
-    assert "signal-to-noise" in row["caution_text"]
-    rows = with_cautions(compare(table, STUDY, GROUPS, CONDITIONS), table, evidence, STUDY)
-    assert "a difference in power could explain" in describe(rows, "plv", STUDY)
+def test_every_indicator_has_a_reach():
+    assert set(INDICATORS) < set(REACH)
 
 
-def test_a_finding_of_its_own_survives_with_the_p_of_least_squares(jitter):
-    power, value = 1.5 * IN_Y + jitter(), 0.2 * IN_Y + 0.1 * jitter()
-    row = between_groups(*with_power(power, value))
-    data = WHO.assign(power=power, value=value).query("condition == 'rest'")
-    expected = smf.ols("value ~ group + power", data).fit().pvalues["group[T.y]"]
-    assert (row["cautions"], row["survives"]) == ("power", "yes")
-    assert row["p_allowing"] == pytest.approx(expected)
+@pytest.mark.parametrize(
+    ("indicator", "cell", "expected"),
+    [
+        ("gain", ("power", "alpha", "front"), "gain"),
+        ("gain", ("erp_peak", "P300", "front"), "gain"),
+        ("gain", ("wpli", "alpha", "front"), ""),
+        ("gain", ("relative_power", "alpha", "front"), ""),
+        ("gain", ("my_own_index", "alpha", "front"), "gain"),
+        ("blinks", ("plv", "delta", "front"), "blinks"),
+        ("blinks", ("plv", "delta", "back"), ""),
+        ("blinks", ("plv", "gamma", "front"), ""),
+        ("blinks", ("pdc", "gamma", "front"), "blinks"),
+        ("blinks", ("relative_power", "gamma", "front"), "blinks"),
+        ("muscle", ("plv", "gamma", "back"), "muscle"),
+        ("muscle", ("ppc", "theta P300", "front"), ""),
+        ("delay", ("power", "beta", "front"), ""),
+        ("delay", ("wpli_efficiency", "beta", "all"), "timing"),
+        ("seconds", ("msc_pooled", "alpha", "all"), "amount"),
+        ("seconds", ("pac", "none", "all"), "amount"),
+        ("seconds", ("plv_clustering", "alpha", "all"), "amount"),
+        ("seconds", ("plv", "alpha", "all"), ""),
+        ("seconds", ("dwpli", "alpha", "all"), ""),
+        ("seconds", ("psi", "alpha", "all"), ""),
+        ("seconds", ("peak_frequency", "none", "all"), ""),
+        ("trials", ("itc", "theta P300", "all"), "amount"),
+        ("trials", ("plv_trials", "theta P300", "all"), "amount"),
+        ("trials", ("erp_peak", "P300", "all"), "amount"),
+        ("trials", ("ppc", "theta P300", "all"), ""),
+        ("trials", ("erp_mean", "P300", "all"), ""),
+    ],
+)
+def test_an_indicator_reaches_only_what_it_can_move(jitter, indicator, cell, expected):
+    found = between_groups(cell, tidy((indicator, "", "", 3 * IN_Y + jitter())))
+    assert (found["cautions"], found["survives"]) == (expected, "untested" if expected else "")
+    assert ("To try" in found["caution_text"]) == bool(expected)
 
 
-def test_groups_that_do_not_overlap_in_the_rival_cannot_be_told_apart(jitter):
-    row = between_groups(*with_power(5.0 * IN_Y, 0.2 * IN_Y + 0.1 * jitter()))
-    assert (row["cautions"], row["survives"]) == ("power", "untested")
+def test_a_shared_reference_carries_the_eyes_to_the_back(jitter):
+    evidence = tidy(("blinks", "", "", 3 * IN_Y + jitter()))
+    study = Study(recordings="*.edf", reference="average")
+    assert between_groups(("plv", "delta", "back"), evidence, study)["cautions"] == "blinks"
 
 
-@pytest.mark.parametrize("elsewhere", [{"band": "beta"}, {"region": "back"}])
-def test_a_difference_in_another_band_or_region_is_no_caution(jitter, elsewhere):
-    power = 3 * IN_Y + jitter()
-    assert between_groups(*with_power(power, power, **elsewhere))["cautions"] == ""
+@pytest.mark.parametrize("difference", [-3, 20])
+def test_a_gain_explains_no_opposite_or_far_larger_difference(jitter, difference):
+    evidence = tidy(("gain", "", "", 3 * IN_Y + jitter()))
+    assert between_groups(("power", "alpha", "all"), evidence, STUDY, difference)["cautions"] == ""
 
 
-def test_a_difference_along_another_contrast_is_no_caution(jitter):
-    table, evidence = with_power(3 * AT_TASK + 0.1 * jitter(), 3 * IN_Y + jitter())
-    assert between_groups(table, evidence)["cautions"] == ""
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [
+        (("plv", "alpha", "front"), "power"),
+        (("plv", "beta", "front"), ""),
+        (("plv", "alpha", "back"), ""),
+        (("power", "alpha", "front"), ""),
+        (("power", "beta", "front"), "power"),
+        (("power", "gamma", "front"), ""),
+        (("relative_power", "gamma", "front"), "power"),
+    ],
+)
+def test_a_stronger_rhythm_reaches_its_own_coupling_and_other_bands_power(jitter, cell, expected):
+    power = ("rhythm", ALPHA, "front", 3 * IN_Y + jitter()), ("rhythm", ALPHA, "back", jitter())
+    assert between_groups(cell, tidy(*power))["cautions"] == expected
 
 
-def test_a_rival_that_does_not_differ_is_seldom_named():
-    rng = np.random.default_rng(0)
-    cells = [f"r{i}" for i in range(400)]
-    table = tidy(*(("plv", "alpha", r, IN_Y + rng.normal(size=len(WHO))) for r in cells))
-    evidence = tidy(
-        *(("band_power", "alpha", r, 3 * rng.normal(size=len(WHO))) for r in cells),
-        *(("interpolated", "", r, 0) for r in cells),
-    )
-    rows = with_cautions(compare(table, STUDY, GROUPS, CONDITIONS), table, evidence, STUDY)
-    named = rows.query("factor == 'group' and p < 0.05")["cautions"] != ""
-    assert 0.02 < named.mean() < 0.07
+def test_a_difference_along_another_contrast_or_a_negligible_one_is_no_caution(jitter):
+    for values in (3 * AT_TASK + 0.1 * jitter(), 0.1 * IN_Y + 0.01 * jitter()):
+        evidence = tidy(("own noise", "", "", values))
+        assert between_groups(("plv", "alpha", "all"), evidence)["cautions"] == ""
 
 
-def test_interactions_correlations_and_claims_get_cautions(jitter):
+def test_interactions_correlations_and_claims_are_checked_along_their_own_contrast(jitter):
     score = np.random.default_rng(1).normal(size=N)
     people = pd.DataFrame({"score": score}, index=WHO["subject"].unique())
-    power = 4 * IN_Y * AT_TASK + 2 * np.repeat(score, 2) + jitter()
-    table, evidence = with_power(power, 0.1 * power + 0.01 * jitter())
+    noise = 4 * IN_Y * AT_TASK + 2 * np.repeat(score, 2) + jitter()
+    table = tidy(("plv", "alpha", "all", 0.1 * noise + 0.01 * jitter()))
+    evidence = tidy(("own noise", "", "", noise))
     claim = {"measure": "plv", "direction": "higher"}
     hypotheses = [
         claim | {"contrast": CONDITIONS, "within": "y"},
@@ -104,47 +134,28 @@ def test_interactions_correlations_and_claims_get_cautions(jitter):
         claim | {"contrast": GROUPS, "band": "absent"},
     ]
     study = Study(recordings="*.edf", correlate="score", hypotheses=hypotheses)
+    design = Design(GROUPS, CONDITIONS, people)
+    tests = all_tests(table, study, design).query("kind != 'difference'")
+    assert with_cautions(tests, evidence, study, design)["cautions"].tolist() == ["noise"] * 3
+    claims = verdicts(table, study, GROUPS, CONDITIONS, people)
+    assert with_cautions(claims, evidence, study, design)["cautions"].tolist() == [
+        *["noise"] * 4,
+        "",
+    ]
 
-    def cautions(rows):
-        rows = with_cautions(rows, table, evidence, study, people)
-        return (rows["cautions"] + " " + rows["survives"]).tolist()
-
-    assert cautions(interactions(table, study, GROUPS, CONDITIONS)) == ["power no"]
-    assert cautions(correlations(table, study, CONDITIONS, people)) == ["power no"] * 2
-    assert cautions(verdicts(table, study, GROUPS, CONDITIONS, people)) == ["power no"] * 4 + [" "]
-
-
-@pytest.mark.parametrize(
-    ("measure", "band", "expected"),
-    [
-        ("msc_pooled", "alpha", "amount"),
-        ("pac", "none", "amount"),
-        ("plv_clustering", "alpha", "amount"),
-        ("itc", "theta late", "amount"),
-        ("plv_trials", "theta late", "amount"),
-        ("erp_peak", "late", "amount"),
-        ("plv", "alpha", ""),
-        ("dwpli", "alpha", ""),
-        ("psi", "alpha", ""),
-        ("ppc", "theta late", ""),
-        ("erp_mean", "late", ""),
-        ("peak_frequency", "none", ""),
-    ],
-)
-def test_less_data_is_named_for_the_measures_that_it_biases(jitter, measure, band, expected):
-    study = Study(recordings="*.edf", events={"tmin": -0.5, "tmax": 1})
-    evidence = tidy(*((name, "", "", 120 - 80 * IN_Y) for name in ("seconds", "trials")))
-    table = tidy((measure, band, "all", 3 * IN_Y + jitter()))
-    assert between_groups(table, evidence, study)["cautions"] == expected
+    rows = comparability(evidence, design.questions(study), design).set_index(["factor", "within"])
+    expected = stats.ttest_ind(noise[IN_Y & AT_TASK], noise[~IN_Y & AT_TASK], equal_var=False)
+    assert rows["p"]["group"]["task"] == pytest.approx(expected.pvalue)
+    assert rows["effect"]["correlation"]["rest"] == pytest.approx(
+        np.corrcoef(noise[::2], score)[0, 1]
+    )
+    assert rows["differs"]["interaction"].item()
+    assert not rows["differs"]["condition"]["x"]
 
 
-@pytest.mark.parametrize(("blinks", "expected"), [(10, "blinks untested"), (1.1, " ")])
-def test_one_subject_is_warned_of_a_gross_difference_alone(blinks, expected):
-    sizes = np.where(AT_TASK, blinks, 1)
-    evidence = tidy(("blinks_size", "delta", "", sizes), ("blinks", "delta", "", 0.05 * sizes))
-    table = tidy(("plv", "delta", "all", 0.2 + 0.1 * AT_TASK))
+@pytest.mark.parametrize(("decibels", "expected"), [(10, "blinks"), (1.5, "")])
+def test_one_subject_is_warned_of_a_gross_difference_alone(decibels, expected):
+    evidence = tidy(("blinks", "", "", decibels * AT_TASK)).query("subject == 's0'")
     row = {"measure": "plv", "band": "delta", "region": "all", "p": 0.001, "factor": "condition"}
     rows = pd.DataFrame([row | {"a": "rest", "b": "task", "within": "x"}])
-    table, evidence = (each.query("subject == 's0'") for each in (table, evidence))
-    found = with_cautions(rows, table, evidence, STUDY).iloc[0]
-    assert f"{found['cautions']} {found['survives']}" == expected
+    assert with_cautions(rows, evidence, STUDY, DESIGN)["cautions"].item() == expected

@@ -8,8 +8,9 @@ import statsmodels.formula.api as smf
 from statsmodels.stats.anova import anova_lm
 
 from compendium.cohort.comparing.claims import verdicts
+from compendium.cohort.comparing.design import Design
 from compendium.cohort.comparing.omnibus import omnibus
-from compendium.cohort.comparing.statistics import compare, correlations, describe, interactions
+from compendium.cohort.comparing.statistics import all_tests, as_table, compare, describe
 from compendium.cohort.settings.study import Study
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:compendium")
@@ -18,6 +19,16 @@ DESIGN = ("well", "ill"), ("rest", "task")
 
 def study(**settings):
     return Study(recordings="*.edf", **settings)
+
+
+def interactions(table, settings, *design):
+    return as_table(all_tests(table, settings, Design(*design)), "interaction")
+
+
+def correlations(table, settings, conditions, people):
+    return as_table(
+        all_tests(table, settings, Design(DESIGN[0], conditions, people)), "correlation"
+    )
 
 
 @pytest.fixture(scope="module")
@@ -56,9 +67,12 @@ def test_an_effect_of_age_disappears_with_the_covariate(table, people):
     adjusted = adjusted.set_index("within")
     assert plain.loc["rest", "p_study"] < 0.01
     assert adjusted.loc["rest", "p"] > 0.05
-    assert adjusted.loc["task", "p_study"] < 0.05
+    assert adjusted.loc["task", "p"] < 0.05
+    # Two of the six tests have a smaller p, so Holm's correction would multiply it by four.
+    assert adjusted.loc["task", "p_study"] == pytest.approx(4 * adjusted.loc["task", "p"], abs=0.01)
+    assert adjusted.loc["task", ["difference", "p"]].tolist() == hc3(people, "task")
     assert adjusted.loc["rest", ["difference", "p"]].tolist() == hc3(people, "rest")
-    assert adjusted["n_a"].tolist() == [11, 11, 12, 18]
+    assert adjusted["n_a"].tolist() == [11, 11, 12, 18, 11, 30]
     assert adjusted.loc["well", "p"] == plain.loc["well", "p"]
 
 

@@ -48,7 +48,14 @@ def test_each_factor_is_compared_at_each_level_of_the_other():
     table = planted(cohort_table(), "group == 'ill' and condition == 'task'", -0.4)
     found = compare(table.sample(frac=1, random_state=0), STUDY, GROUPS, CONDITIONS)
     assert list(found.columns[:12]) == CONTRACT.split()
-    assert len(found) == 4 * 4
+    assert list(found["within"].unique()) == [*CONDITIONS, *GROUPS, ""]
+    assert len(found) == 4 * 6
+    in_all = [values(table, f"condition == '{name}'") for name in CONDITIONS]
+    main = row(found, "within == '' and factor == 'condition'")
+    assert (main.n_a, main.p) == (16, pytest.approx(stats.ttest_rel(*in_all).pvalue))
+    means = [values(table, f"group == '{name}'").values.reshape(8, 2).mean(1) for name in GROUPS]
+    main = row(found, "within == '' and factor == 'group'")
+    assert main.p == pytest.approx(stats.ttest_ind(*means, equal_var=False).pvalue)
     ill = values(table, "group == 'ill' and condition == 'task'")
     paired = row(found, "within == 'ill'")
     assert (paired.a, paired.b, paired.test, paired.n_a) == ("rest", "task", "paired t", 8)
@@ -101,10 +108,20 @@ def test_power_is_compared_in_decibels_whatever_its_unit():
 
 def test_a_family_is_one_measure_and_contrast():
     found = compare(cohort_table(measures=("plv", "msc")), STUDY, GROUPS, CONDITIONS)
-    families = found.groupby(["measure", "within"])
-    assert list(families.size()) == [4] * 8
+    families = found.groupby(["measure", "factor", "within"])
+    assert list(families.size()) == [4] * 12
     for _, family in families:
         np.testing.assert_allclose(family["p_adjusted"], stats.false_discovery_control(family["p"]))
+
+
+def test_a_test_under_two_regions_names_keeps_both_rows_and_counts_once():
+    table = cohort_table(conditions=())
+    twice = pd.concat([table, table.query("region == 'back'").assign(region="behind")])
+    found = compare(twice, STUDY, GROUPS, ()).set_index(["region", "band"])
+    once = compare(table, STUDY, GROUPS, ()).set_index(["region", "band"])
+    for name in ("back", "behind"):
+        assert found.loc[name]["p_adjusted"].tolist() == once.loc["back"]["p_adjusted"].tolist()
+    assert "the 4 tests" in describe(found.reset_index(), "plv", STUDY)
 
 
 def test_settings_choose_the_test_and_the_correction():
@@ -131,7 +148,7 @@ def test_cells_without_a_test_are_listed_apart_and_join_no_family():
     [
         (cohort_table((), ()), ((), ())),
         (cohort_table(["well"], ["rest"]), (["well"], ["rest"])),
-        (cohort_table(n=1), (GROUPS, CONDITIONS)),
+        (cohort_table(conditions=(), n=1), (GROUPS, ())),
         (cohort_table().iloc[:0], (GROUPS, CONDITIONS)),
         (cohort_table().assign(value=np.nan), (GROUPS, CONDITIONS)),
     ],

@@ -1,15 +1,12 @@
-"""Planted artefacts of known size, and the chance floor against independent signals."""
+"""Planted artefacts of known size."""
 
 import numpy as np
 import pytest
-from scipy import signal
 
-import compendium
 from compendium.cohort.base.recording import Prepared, Recording
 from compendium.cohort.measures.artefacts import artefacts
 from compendium.cohort.measures.power import spectrum
 from compendium.cohort.settings.study import Study
-from compendium.cohort.tabulating.evidence import chance_floor
 
 FS, CHANNELS = 200, ["Fp1", "Fp2", "O1"]
 TIME = np.arange(120 * FS) / FS
@@ -41,11 +38,9 @@ def test_blinks_are_counted_in_trials_upside_down_and_without_names(seconds, sig
     assert found["blinks_per_minute"] == pytest.approx(20)
 
 
-def test_the_blinks_spectrum_is_that_of_the_planted_train():
-    found = measured(np.outer([100, 100, 0], BLINKS))["blinks"].sel(freq=slice(1, 4)).mean("freq")
-    freqs, density = signal.welch(100 * BLINKS, FS, nperseg=2 * FS, noverlap=2 * FS - 20)
-    assert found[0] == pytest.approx(density[(freqs >= 1) & (freqs <= 4)].mean(), rel=0.1)
-    assert abs(found[2]) < 0.01 * found[0]
+def test_blinks_do_not_count_as_drift():
+    with_blinks = measured(np.outer([100, 100, 0], BLINKS))["drift_uv"]
+    assert with_blinks < 0.6 * np.sqrt(2 / 3) * (100 * BLINKS).reshape(-1, FS).mean(axis=1).std()
 
 
 def test_what_cannot_be_seen_is_not_called_absent():
@@ -62,16 +57,3 @@ def test_mains_stands_over_its_sides_by_the_closed_form(line):
 
 def test_drift_is_the_root_mean_square_of_a_ramp():
     assert measured(3 * TIME)["drift_uv"] == pytest.approx(30 / np.sqrt(12), rel=0.01)
-
-
-@pytest.mark.parametrize("width", [1, 5])
-def test_the_floor_is_the_coherency_of_independent_signals(width):
-    noise = np.random.default_rng(0).normal(size=(60, 30 * FS))
-    x = signal.sosfilt(signal.butter(4, [10, 10 + width], "band", fs=FS, output="sos"), noise)
-    x = x[:, -20 * FS :]
-    coherency = np.corrcoef(signal.hilbert(x))[np.triu_indices(60, 1)]
-    _, density = signal.welch(x, FS, nperseg=4 * FS)
-    expected = np.sqrt(np.mean(np.abs(coherency) ** 2))
-    assert chance_floor(density, 0.25, 20) == pytest.approx(expected, rel=0.1)
-    plv = compendium.plv(x, FS, band=(8, 17)).values[np.triu_indices(60, 1)]
-    assert plv.mean() == pytest.approx(0.75 * expected, rel=0.2)

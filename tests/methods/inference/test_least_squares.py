@@ -3,6 +3,7 @@ import pandas as pd
 import pingouin
 import pytest
 import statsmodels.formula.api as smf
+from scipy import stats
 
 from compendium.methods.inference.least_squares import adjusted_test, correlation_test
 
@@ -38,8 +39,11 @@ def test_the_adjusted_difference_equals_statsmodels(rank):
             [fit.params["group"], *fit.conf_int(0.1).loc["group"]]
         )
         if rank:
-            fit = smf.ols(model, known.rank()).fit(cov_type="HC3", use_t=True)
-        assert [row.statistic, row.p] == pytest.approx([fit.tvalues["group"], fit.pvalues["group"]])
+            aligned = (fit.resid + fit.params["group"] * known["group"]).rank()
+            fit = smf.ols(model, known.assign(**{name: aligned})).fit(cov_type="HC3", use_t=True)
+        assert row.statistic == pytest.approx(fit.tvalues["group"])
+        # Welch's degrees of freedom are somewhat fewer than statsmodels' own.
+        assert row.p == pytest.approx(fit.pvalues["group"], abs=0.01 if rank else 1e-9)
 
 
 def test_a_category_of_one_subject_or_a_repeated_covariate_changes_nothing():
@@ -56,10 +60,17 @@ def test_what_cannot_be_told_apart_gets_a_note_and_no_number():
     assert between(table, ["age"])["note"].str.contains("exactly").tolist() == [True, False, False]
 
 
-# Ranks, here as in the Mann–Whitney test, assume that the groups have the same spread.
 @pytest.mark.parametrize(
     ("n_a", "n_b", "sd_a", "rank"),
-    [(12, 12, 1, False), (8, 24, 3, False), (24, 8, 3, False), (12, 12, 1, True), (8, 24, 1, True)],
+    [
+        (12, 12, 1, False),
+        (8, 24, 3, False),
+        (24, 8, 3, False),
+        (12, 12, 1, True),
+        (8, 24, 1, True),
+        (8, 24, 3, True),
+        (20, 60, 3, True),
+    ],
 )
 def test_an_effect_of_age_alone_is_found_no_more_often_than_alpha(n_a, n_b, sd_a, rank):
     rng, rates = np.random.default_rng(1), []
@@ -83,7 +94,11 @@ def test_correlations_equal_pingouin(method, covariates):
             peer = pingouin.partial_corr(table, name, "score", covariates, method=method).iloc[0]
         else:
             peer = pingouin.corr(table[name], table["score"], method=method).iloc[0]
-        assert [row.n, row.r, row.p] == pytest.approx([peer["n"], peer["r"], peer["p_val"]])
+        assert [row.n, row.r] == pytest.approx([peer["n"], peer["r"]])
+        if covariates and method == "spearman":  # a second test must pass too
+            assert row.p >= peer["p_val"] * (1 - 1e-9)
+        else:
+            assert row.p == pytest.approx(peer["p_val"])
         if method == "pearson":
             assert [row.r_low, row.r_high] == pytest.approx(peer["CI95"], abs=0.0051)
 
@@ -97,7 +112,34 @@ def test_a_correlation_through_age_alone_disappears(rank):
         plain.append(correlation_test(values, score, rank=rank)["p"] < 0.05)
         partial.append(correlation_test(values, score, age, rank=rank)["p"] < 0.05)
     assert np.mean(plain) > 0.3
-    assert 0.03 < np.mean(partial) < 0.07
+    assert (0.015 if rank else 0.03) < np.mean(partial) < 0.07  # with ranks, two tests must pass
+
+
+def test_partial_spearman_holds_its_level_under_a_steep_covariate_and_finds_a_true_link():
+    rng, rates = np.random.default_rng(3), []
+    for _ in range(20):
+        age, own = rng.normal(size=(2, 40, 1))
+        values = rng.normal(4 * age, size=(40, 200)) + own * (np.arange(200) < 20)
+        rates.append(correlation_test(values, 4 * age + own, age, rank=True)["p"] < 0.05)
+    assert np.mean(rates, axis=0)[20:].mean() < 0.06
+    assert np.mean(rates, axis=0)[:20].mean() > 0.8
+
+
+@pytest.mark.slow
+def test_a_skewed_score_gets_the_p_of_permutation_which_holds_far_into_the_tail():
+    rng = np.random.default_rng(4)
+    score, values = rng.lognormal(sigma=1.5, size=20), rng.lognormal(size=(20, 4000))
+    found = correlation_test(values, score)["p"]
+    assert (stats.pearsonr(values, score[:, None]).pvalue < 0.002).mean() > 0.01
+    assert (found < 0.002).mean() < 0.005
+    relabelled = stats.permutation_test(
+        [values[:, 0]],
+        lambda x, axis: abs(stats.pearsonr(x, score, axis=axis).statistic),
+        permutation_type="pairings",
+        alternative="greater",
+        rng=0,
+    )
+    assert found[0] == pytest.approx(relabelled.pvalue, abs=0.03)
 
 
 def test_a_constant_or_nearly_empty_cell_has_no_correlation():

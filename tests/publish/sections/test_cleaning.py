@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from compendium.publish.citations import cited_in
 from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.sections.cleaning import show_cleaning
-from compendium.publish.sections.methods_text import bibtex, methods_paragraphs
+from compendium.publish.sections.methods_text import methods_paragraphs
 
 
 @pytest.mark.slow
@@ -23,4 +24,4 @@ def test_each_file_has_a_row_a_fold_and_its_place_in_the_methods(noise, write_fi
     methods = " ".join(methods_paragraphs(cohort))
     assert "Mains (60 Hz in 1 file)" in methods
     assert "In 1 file, too few channels" in methods
-    assert "perrin1989" in bibtex(methods)
+    assert "perrin1989" in cited_in(methods)

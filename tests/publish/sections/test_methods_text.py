@@ -30,11 +30,12 @@ def test_the_paragraphs_say_what_the_run_did(tmp_path):
         "high-pass at 1 Hz, a fourth-order Butterworth low-pass at 40 Hz and a notch at 50 Hz",
         "56 windows of 4 s",
         "the first 3 clean windows",
-        "One over the band's width was left out at each end",
+        "At each end, 0.2 s (1 / bandwidth) were left out",
         "(back: P3, P4; link: F7–F3)",
         "power converted to decibels",
         "Mann–Whitney test and conditions within subjects by Wilcoxon's",
-        "16 two-sided tests on 2 measures",
+        "24 two-sided tests",
+        "among 28 tests",
         "Holm's procedure",
     ):
         assert phrase in text

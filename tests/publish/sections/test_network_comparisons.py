@@ -1,8 +1,10 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
+from compendium.cohort.comparing.design import Design
 from compendium.cohort.settings.study import Study
 from compendium.publish.sections.comparisons import comparisons
 from compendium.publish.sections.network_values import sweep_tests
@@ -13,7 +15,8 @@ STAR = [("Cz", other) for other in ("C3", "C4", "Fz", "Pz", "F3", "P4")]
 
 
 def design(groups=(), conditions=()):
-    return SimpleNamespace(groups=groups, conditions=conditions, study=Study(recordings="*.edf"))
+    levels = {"groups": groups, "conditions": conditions, "design": Design(groups, conditions)}
+    return SimpleNamespace(**levels, study=Study(recordings="*.edf"), evidence=pd.DataFrame())
 
 
 def labelled(values, subject, group, condition):
@@ -36,7 +39,14 @@ def test_both_tests_report_the_second_level_against_the_first():
     )
     values = labelled(values, map(str, range(24)), "p" * 12 + "c" * 12, [""] * 24)
     cohort = design(groups=("c", "p"))
+    who = {name: values[name].values for name in ("subject", "group", "condition")}
+    noisier = np.arange(24) % 3 + 9 * (who["group"] == "p")
+    cohort.evidence = pd.DataFrame(who).assign(
+        measure="own noise", band="", region="", value=noisier
+    )
+    values = values.assign_coords(band="alpha").rename("plv")
     table, graphs = subnetwork_tests(cohort, values.assign_attrs(kind="undirected"))
+    assert table["cautions"].tolist() == ["noise"]
     assert table[["comparison", "coupling"]].values.tolist() == [["p − c", "weaker"]]
     assert table["hubs"][0].startswith("Cz")
     assert all(graphs["p − c"].loc[edge] < 0 for edge in STAR)

@@ -27,8 +27,8 @@ def rows(*tests):
 
 
 def shown(demo, tests, measure):
-    demo.about.return_value.statistics = tests
     chapter = Mock(cohort=demo, study=demo.study)
+    chapter.tests_of.return_value = tests
     show_planted_and_found(chapter, measure)
     return " ".join(call.args[0] for call in chapter.say.call_args_list), chapter
 

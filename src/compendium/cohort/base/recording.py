@@ -74,6 +74,13 @@ class Inventory:
     """Sentences on what did not match, such as a participant without files."""
     left_out: tuple[tuple[Recording, str], ...] = ()
     """Recordings that were found but are not analysed, each with the reason."""
+    crossing: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """Each condition's level in the files' names and within the files, if it joins the two."""
+
+
+def joined_condition(of_file: str, within_file: str) -> str:
+    """The condition that a file's name and an event or a state give together."""
+    return f"{of_file}_{within_file}" if of_file else within_file
 
 
 @dataclass(frozen=True)
@@ -115,6 +122,8 @@ class Prepared:
     """The highest frequency that the recording holds: Nyquist before any upsampling."""
     positions: dict[str, Place] = field(default_factory=dict)
     """The channels' places on the map of the head, from their names, the file or its cap."""
+    to_potentials: Array | None = None
+    """The weights that give potentials, where the channels hold none, as under the Laplacian."""
 
     def rng(self, seed: int, purpose: str) -> np.random.Generator:
         """A random stream that depends only on the seed, the recording and the purpose."""

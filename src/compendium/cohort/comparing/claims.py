@@ -1,17 +1,18 @@
 """``claims.csv``: a verdict on each hypothesis that the study stated in advance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from compendium.cohort.base.sheets import heading
 from compendium.cohort.comparing.contrasts import (
     CELL,
     Contrast,
-    by_subject,
 )
+from compendium.cohort.comparing.design import Design
 from compendium.cohort.comparing.statistics import FEW
 from compendium.cohort.comparing.testing import PROCEDURES, run_tests
 from compendium.cohort.registry import all_measures
@@ -28,6 +29,10 @@ _NUMBERS = [
 ]
 _KINDS = ["factor", "condition_a", "condition_b", "variable", "title"]
 _IN_GROUPS = ["r_in_groups", "p_in_groups"]
+NEWER = ["smallest", "n_needed"]
+"""The columns that follow the cautions."""
+_UNREPLICATED = "this holds for these recordings alone, which nothing replicates"
+_POWER = 0.8
 
 
 def verdicts(
@@ -40,7 +45,8 @@ def verdicts(
     """Judge each of ``study.hypotheses`` by its own two-sided test.
 
     A claim is ``supported`` if p < alpha and the difference has the stated direction,
-    ``opposite`` if p < alpha and it has the other, and otherwise ``inconclusive``. It is
+    ``opposite`` if p < alpha and it has the other, and otherwise ``inconclusive``, or
+    ``absent`` if two one-sided tests place its effect within ±``smallest``. It is
     ``not testable here`` if the study lacks what it speaks of; ``reason`` then says what, and
     gives the nearest name.
 
@@ -64,19 +70,26 @@ def verdicts(
     >>> found["verdict"].tolist(), found["reason"][1]
     (['supported', 'not testable here'], "unknown band 'alpah'; did you mean 'alpha'?")
     """
+    return judged(table, study, Design(groups, conditions, participants))
+
+
+def judged(table: pd.DataFrame, study: Study, design: Design) -> pd.DataFrame:
+    """:func:`verdicts`, for any design."""
     rows = []
     for hypothesis in study.hypotheses:
         contrast = _as_stated(hypothesis)
         stated = hypothesis.model_dump() | asdict(contrast) | {"title": contrast.title}
         try:
-            rows.append(stated | _judge(hypothesis, table, study, groups, conditions, participants))
+            rows.append(stated | _judge(hypothesis, table, study, design))
         except InputError as obstacle:
             rows.append(stated | {"verdict": NOT_TESTABLE, "reason": str(obstacle)})
     found = pd.DataFrame(rows).reindex(
-        columns=["claim", "source", *_WORDS, *_NUMBERS, *_KINDS, *_IN_GROUPS]
+        columns=["claim", "source", *_WORDS, *_NUMBERS, *_KINDS, *_IN_GROUPS, *NEWER]
     )
     found[_WORDS + _KINDS] = found[_WORDS + _KINDS].astype(object).fillna("").astype(str)
-    return found.assign(p_holm=adjust(found["p"], "holm")).astype({"n_a": "Int64", "n_b": "Int64"})
+    return found.assign(p_holm=adjust(found["p"], "holm")).astype(
+        dict.fromkeys(["n_a", "n_b", "n_needed"], "Int64")
+    )
 
 
 def _as_stated(hypothesis: Hypothesis) -> Contrast:
@@ -87,39 +100,67 @@ def _as_stated(hypothesis: Hypothesis) -> Contrast:
 
 
 def _judge(
-    hypothesis: Hypothesis,
-    table: pd.DataFrame,
-    study: Study,
-    groups: Sequence[str],
-    conditions: Sequence[str],
-    participants: pd.DataFrame | None,
+    hypothesis: Hypothesis, table: pd.DataFrame, study: Study, design: Design
 ) -> dict[str, Any]:
-    for level in hypothesis.change or ():
-        _require("condition", level, conditions)
     contrast = _as_stated(hypothesis)
     if contrast.variable:
-        contrast = _checked_correlation(contrast, study, groups, conditions)
+        contrast = _checked_correlation(contrast, study, design.groups, design.conditions)
     else:
-        contrast = _checked_difference(contrast, groups, conditions)
+        contrast = _checked_difference(contrast, design.levels)
+    for level in hypothesis.change or ():
+        _require(
+            "condition", level, design.levels["event" if contrast.factor == "file" else "condition"]
+        )
 
-    values = by_subject(_cell(hypothesis, table, study))
-    row: dict[Any, Any] = run_tests(values, [contrast], study, participants).iloc[0].to_dict()
+    values = design.values(_cell(hypothesis, table, study))
+    row: dict[Any, Any] = (
+        run_tests(values, [contrast], study, design.participants).iloc[0].to_dict()
+    )
     if row["note"]:
         raise InputError(row["note"])
 
     alpha = study.statistics.alpha
+    paired = PROCEDURES[row["test"]].paired
+    if contrast.kind != "difference" and contrast.factor != "file":
+        row["factor"] = contrast.kind
+    if not contrast.variable:
+        row["detectable"] = _detectable(row["n_a"], row["n_b"], paired, alpha)
+    if hypothesis.smallest:
+        row["n_needed"] = _needed(hypothesis.smallest, contrast, paired, alpha)
+
     verdict = "inconclusive"
     if row["p"] < alpha:
         as_stated = (row["statistic"] > 0) == (hypothesis.direction == "higher")
         verdict = "supported" if as_stated else "opposite"
-    if contrast.kind != "difference":
-        row["factor"] = contrast.kind
-    if not contrast.variable:
-        paired = PROCEDURES[row["test"]].paired
-        row["detectable"] = _detectable(row["n_a"], row["n_b"], paired, alpha)
+    elif hypothesis.smallest and _is_within(hypothesis.smallest, values, contrast, study, design):
+        verdict = "absent"
     few = min(row["n_a"], row.get("n_b", FEW)) < FEW
     caution = f"fewer than {FEW} subjects{'' if contrast.variable else ' a side'}" if few else ""
+    if not design.is_replicated(contrast):
+        caution = _UNREPLICATED
     return row | {"verdict": verdict, "reason": caution}
+
+
+def _is_within(
+    smallest: float, values: pd.DataFrame, contrast: Contrast, study: Study, design: Design
+) -> bool:
+    """Two one-sided tests: both reject exactly if the interval at twice alpha lies inside."""
+    doubled = study.statistics.model_copy(update={"alpha": 2 * study.statistics.alpha})
+    settings = study.model_copy(update={"statistics": doubled})
+    test = run_tests(values, [contrast], settings, design.participants).iloc[0]
+    return bool(-smallest < test["effect_low"] and test["effect_high"] < smallest)
+
+
+def _needed(smallest: float, contrast: Contrast, paired: bool, alpha: float) -> float:
+    """How many subjects a group, pairs, or subjects in all find ``smallest`` four times in five."""
+    import pingouin
+
+    if contrast.variable:
+        count = pingouin.power_corr(r=smallest, power=_POWER, alpha=alpha)
+    else:
+        kind = "paired" if paired else "two-samples"
+        count = pingouin.power_ttest(d=smallest, power=_POWER, alpha=alpha, contrast=kind)
+    return float(np.ceil(count))
 
 
 def _checked_correlation(
@@ -137,25 +178,22 @@ def _checked_correlation(
     return replace(stated, variable=named[0])
 
 
-def _checked_difference(
-    stated: Contrast, groups: Sequence[str], conditions: Sequence[str]
-) -> Contrast:
-    a = stated.a
-    b = stated.b
-    if not groups and not conditions:
+def _checked_difference(stated: Contrast, levels: Mapping[str, Sequence[str]]) -> Contrast:
+    pair = f"{stated.a!r} and {stated.b!r}"
+    every = [level for own in levels.values() for level in own]
+    if not every:
         raise InputError("the study has no groups or conditions")
-    for level in (a, b):
-        _require("group or condition", level, [*groups, *conditions])
-    levels = {"group": groups, "condition": conditions}
-    factors = [factor for factor, names in levels.items() if a in names and b in names]
+    for level in (stated.a, stated.b):
+        _require("group or condition", level, every)
+    factors = [factor for factor, own in levels.items() if {stated.a, stated.b} <= set(own)]
     if not factors:
-        raise InputError(f"{a!r} and {b!r} are not two groups or two conditions")
-    if len(factors) == 2:
-        raise InputError(f"{a!r} and {b!r} name both groups and conditions; rename one pair")
+        raise InputError(f"{pair} are not two groups or two conditions")
+    if len(factors) > 1:
+        raise InputError(f"{pair} name both groups and conditions; rename one pair")
     if stated.within:
         other = "condition" if factors[0] == "group" else "group"
         _require(other, stated.within, levels[other])
-    if stated.condition_a and factors[0] != "group":
+    if stated.condition_a and factors[0] not in ("group", "file"):
         raise InputError("with change, contrast must name two groups")
     return replace(stated, factor=factors[0])
 
@@ -189,5 +227,5 @@ def _detectable(n_a: int, n_b: int, paired: bool, alpha: float) -> float:
     import pingouin
 
     if paired:
-        return float(pingouin.power_ttest(n=n_a, power=0.8, alpha=alpha, contrast="paired"))
-    return float(pingouin.power_ttest2n(n_a, n_b, power=0.8, alpha=alpha))
+        return float(pingouin.power_ttest(n=n_a, power=_POWER, alpha=alpha, contrast="paired"))
+    return float(pingouin.power_ttest2n(n_a, n_b, power=_POWER, alpha=alpha))

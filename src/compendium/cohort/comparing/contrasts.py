@@ -1,20 +1,20 @@
 """From ``measures.csv`` to the two samples of a comparison, one value per subject."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from compendium.cohort.base.recording import UNIT
+from compendium.cohort.base.recording import UNIT, joined_condition
 from compendium.cohort.discovery.variables import as_numbers
 from compendium.cohort.registry import all_measures
 
 CELL = ["measure", "band", "region"]
 """What one test is about."""
-CONTRAST_COLUMNS = [
+CONTRAST_LABELS = [
     *("factor", "a", "b", "within", "condition_a", "condition_b", "variable"),
     *("group_a", "group_b"),
 ]
@@ -28,6 +28,9 @@ class Contrast:
     A *difference* sets level ``b`` of a factor against level ``a``, at the level ``within`` of the
     other factor. An *interaction* does the same for each subject's change from ``condition_a`` to
     ``condition_b``. A *correlation* sets each subject's value, or change, against a ``variable``.
+
+    ``factor`` is ``group`` or ``condition``. Where the conditions join two factors, such as session
+    and kind of trial, it may be ``file`` or ``event``.
     """
 
     factor: str
@@ -41,7 +44,7 @@ class Contrast:
     @classmethod
     def of(cls, row: Mapping[Any, Any]) -> "Contrast":
         """The contrast of a row of any table of results."""
-        labels = {name: row[name] for name in CONTRAST_COLUMNS if isinstance(row.get(name), str)}
+        labels = {name: row[name] for name in CONTRAST_LABELS if isinstance(row.get(name), str)}
         a = labels.pop("group_a", labels.get("a", ""))
         b = labels.pop("group_b", labels.get("b", ""))
         factor = labels.get("factor", "")
@@ -78,12 +81,8 @@ class Contrast:
         ``within``, conditions are compared in all subjects, and groups on each subject's mean
         over the conditions, which a subject who lacks one does not have.
         """
-        if self.factor == "group":
-            values = self._one_row_each(values, self.within)
-        elif self.within:
-            values = _at(values, "group", self.within)
-        a = _at(values, self.factor, self.a).droplevel(self.factor)
-        b = _at(values, self.factor, self.b).droplevel(self.factor)
+        a = self._side(values, self.a)
+        b = self._side(values, self.b)
         if self.factor == "group" or a.index.intersection(b.index).empty:
             return a, b, False
         a, b = a.align(b, axis=0)
@@ -95,10 +94,28 @@ class Contrast:
             return self._one_row_each(_at(values, "group", self.within), "")
         return self._one_row_each(values, self.within)
 
+    def _side(self, values: pd.DataFrame, level: str) -> pd.DataFrame:
+        """One level's subjects, indexed by group and subject."""
+        if self.factor == "group":
+            return _at(self._one_row_each(values, self.within), "group", level)
+        if self.within:
+            values = _at(values, "group", self.within)
+        if self.condition_a:
+            ends = (joined_condition(level, each) for each in (self.condition_a, self.condition_b))
+            return change(values, *ends)
+        return per_subject(
+            values, level if self.factor == "condition" else margin(self.factor, level)
+        )
+
     def _one_row_each(self, values: pd.DataFrame, condition: str) -> pd.DataFrame:
         if self.condition_a:
             return change(values, self.condition_a, self.condition_b)
         return per_subject(values, condition)
+
+
+def margin(factor: str, level: str) -> str:
+    """The condition under which ``Design.values`` holds the mean of one level of two factors."""
+    return f"{factor}={level}"
 
 
 def contrast_title(a: str, b: str, within: str = "") -> str:
@@ -110,6 +127,13 @@ def contrast_title(a: str, b: str, within: str = "") -> str:
     'task − rest (control)'
     """
     return f"{b} − {a} ({within})" if within else f"{b} − {a}"
+
+
+def by_contrast(rows: pd.DataFrame) -> Iterator[tuple[Contrast, pd.DataFrame]]:
+    """Split a table of results by what its rows compare."""
+    labels = [name for name in CONTRAST_LABELS if name in rows]
+    for _, own in rows.groupby(labels, sort=False, dropna=False):
+        yield Contrast.of(own.iloc[0].to_dict()), own
 
 
 def contrasts(
@@ -129,22 +153,6 @@ def contrasts(
         for a, b in combinations(levels, 2):
             if which == "all" or a == levels[0]:
                 yield from (Contrast(factor, a, b, within) for within in others or [""])
-
-
-def interaction_contrasts(
-    groups: Sequence[str], conditions: Sequence[str], which: str = "baseline"
-) -> Iterator[Contrast]:
-    """List a design's interactions: each comparison of groups, in each change of condition."""
-    for between in contrasts(groups, [], which):
-        for moved in contrasts([], conditions, which):
-            yield replace(between, condition_a=moved.a, condition_b=moved.b)
-
-
-def correlation_contrasts(scores: Sequence[str], conditions: Sequence[str]) -> Iterator[Contrast]:
-    """List a design's correlations: each score, in each condition."""
-    for score in scores:
-        for condition in conditions or [""]:
-            yield Contrast("", "", "", condition, variable=score)
 
 
 def as_compared(table: pd.DataFrame) -> pd.DataFrame:
@@ -196,7 +204,7 @@ def per_subject(values: pd.DataFrame, condition: str = "") -> pd.DataFrame:
     """Each subject's row of :func:`by_subject` in one condition, or else their mean over all."""
     if condition:
         values = _at(values, "condition", condition)
-    n_conditions = values.index.get_level_values("condition").nunique()
+    n_conditions = max(1, values.index.get_level_values("condition").nunique())
     return values.groupby(["group", "subject"]).sum(min_count=n_conditions) / n_conditions
 
 

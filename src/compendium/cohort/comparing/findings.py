@@ -49,6 +49,8 @@ class Finding:
     cautions: str = ""
     survives: str = ""
     caution_text: str = ""
+    robust: str = ""
+    icc: float = nan
     verdict: str = ""
     """Empty unless the study stated this as a hypothesis."""
 
@@ -92,9 +94,12 @@ def findings_in(rows: pd.DataFrame) -> list[Finding]:
 
 
 def look_up(tables: list[pd.DataFrame], cell: Mapping[str, str], levels: dict[str, str]) -> Finding:
-    """The one test of a cell whose contrast has some levels; the error says what there is."""
-    tables = [table for table in tables if len(table)]
-    if not tables:
+    """The one test of a cell whose contrast has some levels; the error says what there is.
+
+    It is a difference, unless ``levels`` names a score or a change.
+    """
+    tables = [table.dropna(subset="p") for table in tables]
+    if not any(len(table) for table in tables):
         raise InputError("this study has no tests: it needs two groups, two conditions or a score")
     for column in CELL:
         present = list(dict.fromkeys(name for table in tables for name in table[column]))
@@ -106,18 +111,20 @@ def look_up(tables: list[pd.DataFrame], cell: Mapping[str, str], levels: dict[st
     for name in levels:
         if name not in names:
             raise InputError(unknown("column", name, names))
-    every = [finding for table in tables for finding in findings_in(table)]
-    matching = [each for each in every if levels.items() <= vars(each.contrast).items()]
+    every: dict[Contrast, Finding] = {}
+    for table in tables:
+        for finding in findings_in(table):
+            every.setdefault(finding.contrast, finding)
 
-    # What was not named is taken to be empty, if that leaves one test.
-    for name in ("variable", "condition_a", "within"):
-        narrower = [each for each in matching if not getattr(each.contrast, name)]
-        matching = narrower or matching
+    wanted = {"variable": ""} | levels
+    if not levels.get("condition_b"):
+        wanted = {"condition_a": ""} | wanted
+    matching = [each for each in every if wanted.items() <= vars(each).items()]
+    matching = [each for each in matching if not each.within] or matching  # the main effect
     if len(matching) == 1:
-        return matching[0]
-    choices = "; ".join(_arguments(each.contrast) for each in matching or every)
+        return every[matching[0]]
     problem = f"{len(matching)} tests fit" if matching else "no test fits"
-    raise InputError(f"{problem}. Choose one of: {choices}")
+    raise InputError(f"{problem}. Choose one of: {'; '.join(map(_arguments, matching or every))}")
 
 
 def _arguments(contrast: Contrast) -> str:

@@ -1,4 +1,4 @@
-"""``reliability.csv``: how well the odd and the even windows of a recording agree in each cell."""
+"""How well each cell repeats: between the odd and even windows, and between two sessions."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from compendium.cohort.comparing.contrasts import CELL, by_subject
+from compendium.cohort.comparing.contrasts import CELL, by_contrast, by_subject
+from compendium.cohort.comparing.design import Design
+from compendium.errors import InputError, unknown
 from compendium.methods.core.inputs import Array
 
 COLUMNS = [*CELL, "within", "n", "icc", "icc_low", "icc_high"]
@@ -31,6 +33,39 @@ def reliability(
                 if len(both) >= _FEWEST and np.ptp(both, axis=0).any():
                     rows.append((*cell, within, len(both), *agreement(both, alpha)))
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def with_icc(rows: pd.DataFrame, agreements: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """Add ``icc`` to a table of results: the cell's lowest in the conditions that a row uses."""
+    known = agreements.set_index([*CELL, "within"])["icc"].to_dict()
+    lowest = pd.Series(np.nan, rows.index)
+    for contrast, own in by_contrast(rows.dropna(subset="p")):
+        conditions = design.conditions_of(contrast)
+        cells = own[CELL].itertuples(index=False)
+        iccs = [[known.get((*cell, name), np.nan) for name in conditions] for cell in cells]
+        lowest[own.index] = np.fmin.reduce(iccs, axis=1)
+    return rows.assign(icc=lowest)
+
+
+def retest(
+    table: pd.DataFrame, sessions: tuple[str, str], design: Design, alpha: float
+) -> pd.DataFrame:
+    """``retest.csv``: the same agreement between two conditions, or two levels of the files' names.
+
+    For such levels, ``within`` is the kind of event or the state.
+    """
+    if set(sessions) <= set(design.conditions):
+        levels = {name: (name, "") for name in design.conditions}
+    else:
+        levels = dict(design.crossing)
+    known = [session for session, _ in levels.values()]
+    for name in sessions:
+        if name not in known:
+            raise InputError(f"retest: {unknown('condition', name, [*design.conditions, *known])}")
+    session = table["condition"].map({name: pair[0] for name, pair in levels.items()})
+    table = table.assign(condition=table["condition"].map({n: p[1] for n, p in levels.items()}))
+    within = list(dict.fromkeys(part for _, part in levels.values()))
+    return reliability(table[session == sessions[0]], table[session == sessions[1]], within, alpha)
 
 
 def agreement(values: Array, alpha: float = 0.05) -> tuple[float, float, float]:

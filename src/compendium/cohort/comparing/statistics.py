@@ -1,6 +1,6 @@
 """``statistics.csv``, ``interactions.csv`` and ``correlations.csv``: every cell, tested."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,14 +8,13 @@ import pandas as pd
 from compendium._moved import moved_names
 from compendium.cohort.comparing.contrasts import (
     CELL,
+    CONTRAST_LABELS,
     Contrast,
-    by_subject,
-    contrasts,
-    correlation_contrasts,
-    interaction_contrasts,
+    by_contrast,
     of_subjects,
     variables,
 )
+from compendium.cohort.comparing.design import Design
 from compendium.cohort.comparing.testing import AS_EFFECT, run_tests
 from compendium.cohort.settings.statistics import Statistics
 from compendium.cohort.settings.study import Study
@@ -41,6 +40,12 @@ CORRELATION_COLUMNS = [
 ]
 _FAMILY = ["measure", *CONTRAST, "condition_a", "condition_b", "variable"]
 """What the tests that ``p_adjusted`` corrects together have in common."""
+_WORDS = [*CELL, *_FAMILY, "kind", "test", "unit", "note"]
+_OWN = list(dict.fromkeys([*COLUMNS, *_WORDS, "r_in_groups", "p_in_groups", "repeat"]))
+"""The columns that the tests themselves give."""
+_ADDED_BEFORE = ["cautions", "survives", "p_allowing", "caution_text", "rests_on"]
+"""The added columns that were released, and so keep their places in each file."""
+_SIZES = {"n_a": int, "n_b": int}
 FEW = 5
 """With fewer subjects than this on one side, findings carry a caution: Welch's test rejects 10%
 of true nulls at 2 subjects against 10, and 6% at 3 against 10."""
@@ -57,8 +62,9 @@ def compare(
 ) -> pd.DataFrame:
     """Test every measure, band and region between groups and between conditions.
 
-    Groups are compared in each condition, and conditions within the subjects of each group, by
-    :func:`~compendium.difference_test`. Comparisons between different subjects allow for
+    Groups are compared in each condition and over all of them, and conditions in each group and
+    over all subjects, by :func:`~compendium.difference_test`.
+    Comparisons between different subjects allow for
     ``study.covariates``. ``p_adjusted`` corrects over the bands and regions of one measure and
     contrast, and ``p_study`` over the whole table. ``p_anova`` and ``p_kruskal`` are the papers'
     tests: unpaired, uncorrected and without covariates.
@@ -90,90 +96,111 @@ def compare(
        a  b     test  effect      p
     0  x  y  Welch t     3.2  0.008
     """
-    planned = contrasts(groups, conditions, study.statistics.contrasts)
-    rows = _tested(table, planned, study, participants)
-    if whole and len(rows):
-        rows["p_study"] = _study_wide(rows, by_subject(table), study, participants)
-    return rows.reindex(columns=COLUMNS)
+    rows = all_tests(table, study, Design(groups, conditions, participants), whole=whole)
+    return as_table(rows, "difference")
 
 
-def interactions(
-    table: pd.DataFrame,
-    study: Study,
-    groups: Sequence[str],
-    conditions: Sequence[str],
-    participants: pd.DataFrame | None = None,
+def all_tests(
+    table: pd.DataFrame, study: Study, design: Design, *, whole: bool = True
 ) -> pd.DataFrame:
-    """Test whether the change between two conditions differs between two groups.
+    """Every difference, interaction and correlation, under the names of ``statistics.csv``.
 
-    Each subject's change, ``condition_b`` − ``condition_a``, is compared between the groups as any
-    other value is, allowing for any covariates. ``mean_a`` and ``mean_b`` are the groups' mean
-    changes. ``p_adjusted`` corrects over the bands and regions of one measure and four levels.
-
-    Examples
-    --------
-    >>> cell = dict(measure="plv", band="alpha", region="all", group=list("xxxyyy") * 2)
-    >>> rows = dict(subject=[*range(6)] * 2, condition=["rest"] * 6 + ["task"] * 6)
-    >>> table = pd.DataFrame(dict(value=[0] * 6 + [1, 2, 3, 5, 6, 7], **cell, **rows))
-    >>> found = interactions(table, Study(recordings="*.edf"), ["x", "y"], ["rest", "task"])
-    >>> found[["difference", "p"]].round(3).values.tolist()
-    [[4.0, 0.008]]
+    ``kind`` says which a row is. ``repeat`` marks a test that an earlier row has made under another
+    region's name; it counts in no correction.
     """
-    planned = interaction_contrasts(groups, conditions, study.statistics.contrasts)
-    rows = _tested(table, planned, study, participants)
-    return rows.rename(columns={"a": "group_a", "b": "group_b"}).reindex(
-        columns=INTERACTION_COLUMNS
-    )
+    rows = _attempts(table, study, design)
+    rows = rows[rows["note"] == ""].reset_index(drop=True)
+
+    first = first_alike(rows)
+    rows["repeat"] = first != rows.index
+
+    counted = rows[~rows["repeat"]]
+    families = counted.groupby(_FAMILY)["p"]
+    adjusted = families.transform(lambda p: adjust(p, study.statistics.correction))
+    corrected = pd.Series(np.nan, counted.index)
+    if whole and len(counted):
+        corrected.update(_study_wide(counted, design.values(table), study, design))
+    return rows.assign(p_adjusted=adjusted[first].to_numpy(), p_study=corrected[first].to_numpy())
 
 
-def correlations(
-    table: pd.DataFrame,
-    study: Study,
-    conditions: Sequence[str],
-    participants: pd.DataFrame | None = None,
-) -> pd.DataFrame:
-    """Correlate every cell, in each condition, with each score in ``study.correlate``.
+def first_alike(rows: pd.DataFrame) -> pd.Series:
+    """For each row of results, the first that makes the same test, under any region's name."""
+    labels = [rows[name] for name in ("measure", "band", *CONTRAST_LABELS) if name in rows]
+    # Regions with the same channels give the same numbers, but for the order of their sums.
+    numbers = [
+        rows[name].astype("float32") for name in ("effect", "r", "mean_a", "p") if name in rows
+    ]
+    return rows.index.to_series().groupby([*labels, *numbers], dropna=False).transform("first")
 
-    All subjects are taken together. Groups that differ in both the score and the measure make a
-    correlation by that alone, so ``r_in_groups`` and ``p_in_groups`` allow for the group too.
-    ``p_adjusted`` corrects over the bands and regions of one measure, score and condition.
 
-    Examples
-    --------
-    >>> cell = dict(group="", condition="", measure="plv", band="alpha", region="all")
-    >>> table = pd.DataFrame(dict(subject=list("abcde"), value=[1, 3, 2, 5, 4], **cell))
-    >>> scores = pd.DataFrame({"score": range(5)}, index=list("abcde"))
-    >>> study = Study(recordings="*.edf", correlate="score")
-    >>> correlations(table, study, [], scores)["r"].round(2).tolist()
-    [0.8]
+def as_table(tests: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """Those of :func:`all_tests` that are of one kind, with the columns of their own file.
+
+    A column that was added to the tests, such as the cautions, follows the released ones.
     """
-    rows = _tested(table, correlation_contrasts(study.correlate, conditions), study, participants)
-    names = {standard: own for own, standard in AS_EFFECT.items()}
-    return rows.rename(columns=names).reindex(columns=CORRELATION_COLUMNS)
+    added = [name for name in tests if name not in _OWN]
+    released = [name for name in added if name in _ADDED_BEFORE]
+    newer = [name for name in added if name not in _ADDED_BEFORE]
+    rows = tests[tests["kind"] == kind].reset_index(drop=True)
+    if kind == "difference":
+        return rows[[*COLUMNS, *released, *newer]].astype(_SIZES)
+    if kind == "interaction":
+        rows = rows.astype(_SIZES).rename(columns={"a": "group_a", "b": "group_b"})
+        return rows[[*INTERACTION_COLUMNS, *released, "p_study", "factor", *newer]]
+    rows = rows.astype({"n_a": int}).rename(columns={new: old for old, new in AS_EFFECT.items()})
+    return rows[[*CORRELATION_COLUMNS, *released, "p_study", *newer]]
+
+
+def _attempts(table: pd.DataFrame, study: Study, design: Design) -> pd.DataFrame:
+    """A row for every cell in every contrast, whether or not its test could be made."""
+    planned = design.questions(study)
+    if len(table) and planned:
+        rows = run_tests(design.values(table), planned, study, design.participants)
+        return rows.reindex(columns=_OWN)
+    return pd.DataFrame({name: pd.Series(dtype=str if name in _WORDS else float) for name in _OWN})
+
+
+def _study_wide(
+    rows: pd.DataFrame, values: pd.DataFrame, study: Study, design: Design
+) -> pd.Series:
+    """``p_study`` of the rows whose contrast is replicated."""
+    samples = []
+    order = []
+    for contrast, own in by_contrast(rows):
+        if design.is_replicated(contrast):
+            cells = values[pd.MultiIndex.from_frame(own[CELL])]
+            samples.append(_relabelled(cells, contrast, study, design.participants))
+            order += list(own.index)
+    rank = study.statistics.test == "rank"
+    count = n_relabellings(study.statistics)
+    p = rows["p"][order].to_numpy()
+    return pd.Series(step_down(samples, p, rank=rank, n_resamples=count, seed=study.seed), order)
+
+
+def _relabelled(
+    values: pd.DataFrame, contrast: Contrast, study: Study, participants: pd.DataFrame | None
+) -> ContrastData:
+    """What is relabelled for one contrast. A subject is relabelled alike wherever it can be."""
+    names = [name for name in study.covariates if name != contrast.variable]
+    if contrast.variable:
+        own = contrast.correlated(values)
+        score = of_subjects(variables(participants, [contrast.variable]), own).to_numpy()
+        covariates = of_subjects(variables(participants, names), own).to_numpy(float)
+        labels = f"score {contrast.variable}"
+        return ContrastData(own.to_numpy(), list(own.index), labels, None, covariates, score)
+    a, b, paired = contrast.samples(values)
+    if paired:
+        return ContrastData((b - a).to_numpy(), list(a.index))
+    both = pd.concat([a, b], keys=[contrast.a, contrast.b])
+    covariates = of_subjects(variables(participants, names), both).to_numpy(float)
+    in_b = np.arange(len(both)) >= len(a)
+    labels = f"{contrast.a} or {contrast.b}"
+    return ContrastData(both.to_numpy(), list(both.index), labels, in_b, covariates)
 
 
 def n_relabellings(settings: Statistics) -> int:
     """How many relabellings ``p_study`` rests on: enough to expect 100 beyond ``alpha``."""
     return int(np.clip(round(100 / settings.alpha), 2000, 100_000))
-
-
-def _study_wide(
-    rows: pd.DataFrame, values: pd.DataFrame, study: Study, participants: pd.DataFrame | None
-) -> np.ndarray:
-    """``p_study`` for rows that are in the order of their contrasts."""
-    samples = []
-    for levels, own in rows.groupby(CONTRAST, sort=False):
-        contrast = Contrast(*map(str, levels))
-        a, b, paired = contrast.samples(values[pd.MultiIndex.from_frame(own[CELL])])
-        if paired:
-            samples.append(ContrastData((b - a).to_numpy(), a.index.tolist()))
-            continue
-        both = pd.concat([a, b], keys=[contrast.a, contrast.b])
-        covariates = of_subjects(variables(participants, study.covariates), both).to_numpy(float)
-        labels, in_b = f"{contrast.a} or {contrast.b}", np.arange(len(both)) >= len(a)
-        samples.append(ContrastData(both.to_numpy(), both.index.tolist(), labels, in_b, covariates))
-    rank, count = study.statistics.test == "rank", n_relabellings(study.statistics)
-    return step_down(samples, rows["p"].to_numpy(), rank=rank, n_resamples=count, seed=study.seed)
 
 
 def untested(
@@ -192,38 +219,11 @@ def untested(
     >>> untested(table, Study(recordings="*.edf"), ["x", "y"], [])["note"].tolist()
     ['fewer than two subjects on one side']
     """
-    planned = contrasts(groups, conditions, study.statistics.contrasts)
-    rows = _attempts(table, planned, study, participants)
-    return rows.loc[rows["note"] != "", [*CELL, *CONTRAST, "n_a", "n_b", "note"]]
-
-
-def _attempts(
-    table: pd.DataFrame,
-    planned: Iterable[Contrast],
-    study: Study,
-    participants: pd.DataFrame | None,
-) -> pd.DataFrame:
-    """A row for every cell in every contrast, whether or not its test could be made."""
-    planned = list(planned)
-    if len(table) and planned:
-        return run_tests(by_subject(table), planned, study, participants)
-    words = [*CELL, *_FAMILY, "test", "unit", "note"]
-    names = dict.fromkeys([*COLUMNS, *words])
-    return pd.DataFrame({name: pd.Series(dtype=str if name in words else float) for name in names})
-
-
-def _tested(
-    table: pd.DataFrame,
-    planned: Iterable[Contrast],
-    study: Study,
-    participants: pd.DataFrame | None,
-) -> pd.DataFrame:
-    """The tests that could be made, with p adjusted within each measure and contrast."""
-    rows = _attempts(table, planned, study, participants)
-    rows = rows[rows["note"] == ""].reset_index(drop=True)
-    families = rows.groupby(_FAMILY)["p"]
-    adjusted = families.transform(lambda p: adjust(p, study.statistics.correction))
-    return rows.assign(p_adjusted=adjusted)
+    rows = _attempts(table, study, Design(groups, conditions, participants))
+    return rows.loc[
+        (rows["note"] != "") & (rows["kind"] == "difference"),
+        [*CELL, *CONTRAST, "n_a", "n_b", "note"],
+    ]
 
 
 __getattr__ = moved_names(

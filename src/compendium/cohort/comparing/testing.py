@@ -41,7 +41,7 @@ PROCEDURES = {
     ),
     "ANCOVA": Procedure("independent samples by least squares", adjusted=True),
     "rank ANCOVA": Procedure(
-        "independent samples by least squares on ranks", adjusted=True, rank=True
+        "independent samples by least squares on aligned ranks", adjusted=True, rank=True
     ),
     "Pearson": Procedure("Pearson's coefficient"),
     "Spearman": Procedure("Spearman's coefficient", rank=True),
@@ -81,7 +81,7 @@ def contrast_tests(
 ) -> pd.DataFrame:
     """Test one contrast. Covariates and the score are numbers, indexed by subject."""
     covariates = pd.DataFrame() if covariates is None else covariates
-    cells = values.columns.to_frame(index=False).assign(**asdict(contrast))
+    cells = values.columns.to_frame(index=False).assign(**asdict(contrast), kind=contrast.kind)
     if score is None:
         cells["unit"] = cells["measure"].map(unit_of)
         tests = _differences(*contrast.samples(values), settings, covariates)

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from compendium.cohort.base.recording import Prepared, Recording
 from compendium.cohort.computing.cache import PreparedCache
 from compendium.cohort.computing.fits import Fits
-from compendium.cohort.computing.keys import QUALITY, restricted, stamps
+from compendium.cohort.computing.keys import QUALITY, restricted, screening, stamps
 from compendium.cohort.computing.store import Store, digest
 from compendium.cohort.registry import Analysis, all_analyses, all_measures
 from compendium.cohort.settings.study import Study
@@ -73,9 +73,9 @@ class Job:
 
 
 def work_together(jobs: list[Job]) -> list[Account]:
-    """Do the jobs of the conditions that share some files, reading those once."""
-    opened: dict[Any, Any] = {}
-    return [work(job, opened) for job in jobs]
+    """Do the jobs of the conditions and references that share some files, opening those once."""
+    opened: dict[str, dict[Any, Any]] = {}
+    return [work(job, opened.setdefault(digest(screening(job.study)), {})) for job in jobs]
 
 
 def work(job: Job, opened: dict[Any, Any] | None = None) -> Account:

@@ -13,6 +13,8 @@ from types import CodeType, FunctionType
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
@@ -96,6 +98,17 @@ def recipe(name: str, study: Study) -> list[Any]:
     return [name, analysis.version, settings, needed, *code]
 
 
+def screening(study: Study) -> dict[str, Any]:
+    """The settings behind reading, screening and cleaning a file.
+
+    The reference is one of them only if it names channels, which must then be screened too.
+    """
+    values = _values(study, (*WINDOWS, "events"))
+    if study.reference != "linked ears" and not isinstance(study.reference, list):
+        del values["reference"]
+    return values
+
+
 def own_code(definition: Measure | Analysis) -> list[Any]:
     """What a user's function does, so that editing it is noticed without a new version.
 
@@ -117,6 +130,8 @@ def _described(value: Any, module: str, seen: set[Any]) -> Any:
         return repr(value)
     if isinstance(value, np.ndarray):
         return each(value.tolist())
+    if isinstance(value, pd.Series | pd.DataFrame | xr.DataArray):
+        return each(value.to_dict())
     if isinstance(value, list | tuple):
         return list(map(each, value))
     if isinstance(value, set | frozenset):

@@ -1,6 +1,6 @@
 """Bringing the store up to date: which results a cohort lacks, and having them computed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import astuple, replace
 from functools import cached_property
@@ -62,7 +62,7 @@ class Planner:
         caps = dict.fromkeys(self.recordings, _UNCAPPED)
         if not self.study.equalize:
             return caps
-        self._fill([], caps)
+        self._run({self: self._jobs([], caps)})
         peers: dict[str, list[Recording]] = {}
         for each in self.recordings:
             own_subject = self.study.equalize == "conditions"
@@ -76,16 +76,27 @@ class Planner:
             caps.update(zip(recordings, zip(*limits, strict=True), strict=True))
         return caps
 
-    def ensure(self, names: Iterable[str] = (), *, last: bool = False) -> None:
+    def ensure(
+        self,
+        names: Iterable[str] = (),
+        *,
+        last: bool = False,
+        beside: "Mapping[Planner, Iterable[str]] | None" = None,
+    ) -> None:
         """Compute what the store lacks of these measures and analyses.
 
         ``last`` says that nothing more will be asked for, so no prepared recording is kept.
+        ``beside`` holds what other studies of the same files want, so that each is opened once.
         """
-        wanted = [keys.QUALITY, *_with_needs(names)]
-        self._check_definitions(wanted)
-        if not self._present.issuperset(wanted):
-            self._fill(wanted, self.caps, last)
-            self._present.update(wanted)
+        lacking = {}
+        for planner, own in {self: names, **(beside or {})}.items():
+            wanted = [keys.QUALITY, *_with_needs(own)]
+            planner._check_definitions(wanted)
+            if not planner._present.issuperset(wanted):
+                lacking[planner] = wanted
+        self._run({each: each._jobs(wanted, each.caps, last) for each, wanted in lacking.items()})
+        for planner, wanted in lacking.items():
+            planner._present.update(wanted)
 
     @contextmanager
     def reading_only(self) -> Iterator[None]:
@@ -148,7 +159,7 @@ class Planner:
             self.by_window and name in all_measures(),
         )
 
-    def _fill(self, names: list[str], caps: dict[Recording, Caps], last: bool = False) -> None:
+    def _jobs(self, names: list[str], caps: dict[Recording, Caps], last: bool = False) -> list[Job]:
         todo = []
         for recording, own in caps.items():
             wanted = {name: self._key(name, recording, own) for name in (keys.QUALITY, *names)}
@@ -164,14 +175,18 @@ class Planner:
         if todo and not (self._prepared_cache or last or self.runner.scheduler):
             self._prepared_cache = PreparedCache(Path(mkdtemp(prefix="compendium-")))
             finalize(self, rmtree, self._prepared_cache.folder, ignore_errors=True)
-        todo = [
+        return [
             replace(job, prepared_cache=self._prepared_cache, by_window=self.by_window)
             for job in todo
         ]
-        for job, account in zip(todo, self.runner.run(todo), strict=True):
-            self._accounts[job.recording, job.caps] = account
-            self.computed.add(job.recording)
-            if not self._is_done(job):
+
+    def _run(self, jobs: "Mapping[Planner, list[Job]]") -> None:
+        todo = [(planner, job) for planner, own in jobs.items() for job in own]
+        accounts = self.runner.run([job for _, job in todo]) if todo else []
+        for (planner, job), account in zip(todo, accounts, strict=True):
+            planner._accounts[job.recording, job.caps] = account
+            planner.computed.add(job.recording)
+            if not planner._is_done(job):
                 raise InputError(
                     f"the results of {job.recording.label} did not arrive in {self.store.folder}: "
                     "every worker must see that folder under the same path"

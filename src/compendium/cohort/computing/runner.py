@@ -17,7 +17,7 @@ from tqdm import tqdm
 
 from compendium.cohort.base.labels import listed
 from compendium.cohort.base.processes import CHILD_ENVIRONMENT, environment_kept
-from compendium.cohort.base.recording import Recording, Source
+from compendium.cohort.base.recording import Source
 from compendium.cohort.computing.jobs import Account, Job, work_together
 from compendium.cohort.computing.keys import QUALITY, code_hash
 from compendium.cohort.registry import adopt, own_definitions
@@ -57,12 +57,12 @@ class Runner:
         pace = 0.5 if sys.stderr.isatty() or in_notebook else 15
         stream = sys.stdout if in_notebook else sys.stderr  # a notebook shows stderr as a warning
         title = _title(todo) if in_notebook and todo else "Recordings"
-        accounts: dict[Recording, Account] = {}
+        accounts: dict[int, Account] = {}
         with tqdm(None, title, len(todo), file=stream, disable=hidden, mininterval=pace) as bar:
             for task, results in finished:
-                accounts.update(zip((job.recording for job in task), results, strict=True))
+                accounts.update(zip(map(id, task), results, strict=True))
                 bar.update(len(task))
-        return [accounts[job.recording] for job in todo]
+        return [accounts[id(job)] for job in todo]
 
     def _on_dask(self, tasks: list[list[Job]]) -> Iterator[tuple[list[Job], list[Account]]]:
         """A task is the jobs of the recordings that have the same files."""

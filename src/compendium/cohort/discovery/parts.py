@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 from compendium.cohort.base.labels import listed, natural, plain
-from compendium.cohort.base.recording import Inventory, Part, Recording
+from compendium.cohort.base.recording import Inventory, Part, Recording, joined_condition
 from compendium.cohort.preparing.events import answers_to, event_names, find_states
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
@@ -71,7 +72,9 @@ def split(files: Inventory, study: Study, taken: dict[str, str]) -> tuple[Invent
     conditions = conditions or {label: label for label in held}
     recordings = [part for each in files.recordings for part in _parts(each, kind, conditions)]
     levels = [
-        _joined(own, name) for own in files.conditions or [""] for name in conditions.values()
+        joined_condition(own, name)
+        for own in files.conditions or [""]
+        for name in conditions.values()
     ]
     notes = [*files.notes, *_notes(study, conditions, listed_events)]
     return replace(
@@ -79,6 +82,9 @@ def split(files: Inventory, study: Study, taken: dict[str, str]) -> tuple[Invent
         recordings=tuple(recordings),
         conditions=tuple(dict.fromkeys(levels)),
         notes=tuple(notes),
+        crossing={
+            joined_condition(*pair): pair for pair in product(files.conditions, conditions.values())
+        },
     ), []
 
 
@@ -118,12 +124,8 @@ def _parts(recording: Recording, kind: str, conditions: dict[str, str]) -> Itera
     for name in dict.fromkeys(conditions.values()):
         own = tuple(label for label in conditions if conditions[label] == name)
         others = tuple(label for label in conditions if label not in own)
-        condition = _joined(recording.condition, name)
+        condition = joined_condition(recording.condition, name)
         yield replace(recording, condition=condition, part=Part(kind, own, others))
-
-
-def _joined(of_file: str, within_file: str) -> str:
-    return f"{of_file}_{within_file}" if of_file else within_file
 
 
 def _notes(study: Study, conditions: dict[str, str], events: list[str]) -> Iterator[str]:

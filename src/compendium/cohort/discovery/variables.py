@@ -240,7 +240,7 @@ def _check_use(found: Variables, study: Study, inventory: Inventory) -> None:
 
 
 def _check_score(found: Variables, name: str, study: Study) -> None:
-    """Refuse a score that the covariates determine, and warn where ranks cannot remove them."""
+    """Refuse a score that the covariates determine."""
     others = [other for other in study.covariates if other != name]
     known = found.table[[name, *others]].dropna()
     if not others or known[name].nunique() < 2:
@@ -251,11 +251,6 @@ def _check_score(found: Variables, name: str, study: Study) -> None:
         found.problems.append(
             f"correlate: nothing is left of {name!r} after allowing for {listed(others)}; remove "
             "one of them"
-        )
-    elif unexplained < 0.25 and study.statistics.test == "rank":
-        found.notes.append(
-            f"{name} follows {listed(others)} closely. Ranks do not remove so strong a relation "
-            "fully, so the p of its partial Spearman correlations can be too small."
         )
 
 

@@ -188,6 +188,8 @@ def guess_analysis(glances: list[HeaderSummary] | OpenedRuns, guess: Guess) -> N
     if window < 4:
         measures[measures.index("msc")] = "msc_pooled"
     guess.set("measures", measures)
+    guess.set("graphs", {"measures": []}, "For networks too, write graphs: {}.")
+    guess.set("robustness", "auto", "Says whether each finding holds under other references.")
 
 
 Glance = HeaderSummary  # its released name

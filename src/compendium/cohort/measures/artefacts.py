@@ -1,8 +1,4 @@
-"""What besides the brain is in a recording's analysed windows: blinks, muscle, mains and drift.
-
-Each is given as a spectrum, so that its share of any band in any channel can be read off. The
-spectra are rough, and err on the high side: they decide what to warn of, and correct nothing.
-"""
+"""Four artefacts of a recording's analysed windows, in the units that ``quality.csv`` gives."""
 
 from __future__ import annotations
 
@@ -19,59 +15,40 @@ if TYPE_CHECKING:
     from compendium.cohort.settings.study import Study
     from compendium.methods.core.inputs import Array, Band
 
-ARTEFACTS = ("blinks", "muscle", "mains", "drift")
 SUMMARY = ("blinks_per_minute", "mains_db", "muscle_db", "drift_uv")
 """One number for each artefact, which ``quality.csv`` shows."""
-WHOLE, EVOKED = "whole spectrum", "evoked response"
 
 _FRONTAL = 0.3  # head radii in front of the vertex: the F row and beyond
 _BLINK_SDS, _BLINK_UV = 4.5, 25.0  # a blink passes both
 _BLINK_SECONDS = 0.8
 _MUSCLE, _BELOW_MUSCLE = (25.0, 45.0), (4.0, 20.0)
-_DRIFT_HZ, _DRIFT_REACH = 0.5, 4.0
+_DRIFT_HZ = 0.5
 _MAINS_HZ = (50.0, 60.0)
-_SKIRT_WIDTH, _SKIRT_SHARE = 0.3, 0.1  # wavelets and filters pick up a line this far from it
-
-
-def bands_to_check(study: Study) -> dict[str, Band]:
-    """Every range of frequencies on which some row of ``measures.csv`` rests."""
-    bands = study.bands | {WHOLE: (0.0, np.inf)}
-    if study.events:
-        bands[EVOKED] = (0.0, 15.0)
-        bands |= {f"{EVOKED} {name}": band for name, band in study.events.bands.items()}
-    return bands
 
 
 @analysis("artefacts", needs=("spectrum",))
 def artefacts(prepared: Prepared, study: Study, spectrum: xr.Dataset) -> xr.Dataset:
-    """The density of the signal and of each artefact in µV²/Hz, and the numbers of ``SUMMARY``."""
+    """The numbers of ``SUMMARY``."""
     density, freqs = spectrum["density"].values.astype(float), spectrum["freq"].values
     if len(freqs) < 2:
         raise ValueError("its windows are too short for a spectrum")
     blinks, rate = _blinks(prepared, density, freqs, in_microvolts=study.reference != "csd")
-    found = {
-        "blinks": (blinks, rate),
-        "mains": _mains(density, freqs),
-        "muscle": _muscle(density, freqs),
-        "drift": _drift(prepared, freqs, blinks),
-    }
-    spectra = {"density": density} | {name: own for name, (own, _) in found.items()}
-    numbers = dict(zip(SUMMARY, (number for _, number in found.values()), strict=True))
-    variables = {name: (("channel", "freq"), x.astype(np.float32)) for name, x in spectra.items()}
-    tilt = {"tilt": ("channel", _tilt(density, freqs))}
-    return xr.Dataset(variables | tilt | numbers, {"channel": prepared.channels, "freq": freqs})
+    tilt = _level(density, freqs, _MUSCLE) / _level(density, freqs, _BELOW_MUSCLE)
+    muscle = float(10 * np.log10(tilt).mean())
+    numbers = rate, _mains(density, freqs), muscle, _drift(prepared, blinks)
+    return xr.Dataset(dict(zip(SUMMARY, numbers, strict=True)))
 
 
 def _blinks(
     prepared: Prepared, density: Array, freqs: Array, in_microvolts: bool
 ) -> tuple[Array, float]:
-    """The spectrum of a train of the recording's mean blink, and the blinks in a minute."""
+    """Each channel's density of blinks at the lowest frequency, and the blinks in a minute."""
     from scipy import signal
 
     windows, sfreq = prepared.windows, prepared.sfreq
     traces = _eye_traces(prepared)
     if traces is None:
-        return np.zeros_like(density), np.nan
+        return np.zeros(len(density)), np.nan
     spread = 1.4826 * np.median(np.abs(traces))  # the SD, were there no blinks
     height = max(_BLINK_SDS * spread, _BLINK_UV if in_microvolts else 0)
     half = round(_BLINK_SECONDS * sfreq / 2)
@@ -81,16 +58,15 @@ def _blinks(
             around = np.arange(peak - half, peak + half + 1).clip(0, len(trace) - 1)
             total, count = total + window[:, around], count + 1
     if not count:
-        return np.zeros_like(density), 0.0
+        return np.zeros(len(density)), 0.0
     total -= np.linspace(total[:, 0], total[:, -1], total.shape[1], axis=1)
     taper = signal.windows.tukey(total.shape[1])
-    slow = freqs[freqs < 20]
-    waves = np.exp(-2j * np.pi * np.outer(np.arange(len(taper)) / sfreq, slow))
+    wave = np.exp(-2j * np.pi * freqs[0] * np.arange(len(taper)) / sfreq)
     seconds = traces.size / sfreq
-    train = 2 * np.abs((total * taper) @ waves / sfreq) ** 2 / (count * seconds)
+    train = 2 * np.abs((total * taper) @ wave / sfreq) ** 2 / (count * seconds)
     # The EEG that averaging leaves in the mean blink is no part of it.
-    train -= density[:, : len(slow)] * (taper**2).sum() / sfreq / seconds
-    return np.pad(train, ((0, 0), (0, len(freqs) - len(slow)))), 60 * count / seconds
+    train -= density[:, 0] * (taper**2).sum() / sfreq / seconds
+    return train, 60 * count / seconds
 
 
 def _eye_traces(prepared: Prepared) -> Array | None:
@@ -124,33 +100,17 @@ def _eye_traces(prepared: Prepared) -> Array | None:
     return traces if (traces**3).sum() >= 0 else -traces
 
 
-def _mains(density: Array, freqs: Array) -> tuple[Array, float]:
-    """The lines at 50 and 60 Hz and their harmonics, and the higher one's dB over its sides."""
-    step, lines, heights = freqs[1] - freqs[0], np.zeros_like(density), []
-    for line in (harmonic * base for base in _MAINS_HZ for harmonic in (1, 2, 3)):
+def _mains(density: Array, freqs: Array) -> float:
+    """The higher of the lines at 50 and 60 Hz, in dB over its sides."""
+    step = freqs[1] - freqs[0]
+    heights = []
+    for line in _MAINS_HZ:
         away = np.abs(freqs - line)
-        on = away <= max(1, 1.5 * step)
-        beside = ~on & (away <= max(5, 4 * step))
-        if line > freqs[-1] or not beside.any():
-            continue
-        ground = np.median(density[:, beside], axis=1, keepdims=True)
-        power = (density[:, on] - ground).sum(axis=1, keepdims=True).clip(min=0) * step
-        lines[:, on] += power / (on.sum() * step)
-        lines[:, away < _SKIRT_WIDTH * line] += _SKIRT_SHARE * power / (2 * _SKIRT_WIDTH * line)
-        if line in _MAINS_HZ:
-            heights.append(10 * np.log10(density[:, away.argmin()].mean() / ground.mean()))
-    return lines, max(heights, default=np.nan)
-
-
-def _muscle(density: Array, freqs: Array) -> tuple[Array, float]:
-    """The most that muscle could be: all of the broad level at 25–45 Hz, fading below 20 Hz."""
-    level = np.nan_to_num(_level(density, freqs, _MUSCLE))
-    return np.outer(level, np.minimum(freqs / 20, 1) ** 2), float(_tilt(density, freqs).mean())
-
-
-def _tilt(density: Array, freqs: Array) -> Array:
-    """Each channel's level at 25–45 Hz over that at 4–20 Hz, in dB, which no gain changes."""
-    return 10 * np.log10(_level(density, freqs, _MUSCLE) / _level(density, freqs, _BELOW_MUSCLE))
+        beside = (away > max(1, 1.5 * step)) & (away <= max(5, 4 * step))
+        if line <= freqs[-1] and beside.any():
+            ground = np.median(density[:, beside], axis=1).mean()
+            heights.append(10 * np.log10(density[:, away.argmin()].mean() / ground))
+    return float(max(heights, default=np.nan))
 
 
 def _level(density: Array, freqs: Array, band: Band) -> Array:
@@ -159,13 +119,12 @@ def _level(density: Array, freqs: Array, band: Band) -> Array:
     return np.median(density[:, inside], axis=1) if inside.any() else np.full(len(density), np.nan)
 
 
-def _drift(prepared: Prepared, freqs: Array, blinks: Array) -> tuple[Array, float]:
-    """What is slower than 0.5 Hz, blinks aside: the leak of a ramp of its size, and its RMS."""
+def _drift(prepared: Prepared, blinks: Array) -> float:
+    """The root mean square of what is slower than 0.5 Hz, blinks aside."""
     n = prepared.windows.shape[-1]
     seconds = n / prepared.sfreq
     halves = np.arange(1, max(1, int(2 * _DRIFT_HZ * seconds)) + 1)
     cosines = np.sqrt(2) / n * np.cos(np.pi * np.outer(np.arange(n) + 0.5, halves) / n)
     variance = np.mean([((x @ cosines) ** 2).sum(axis=1) for x in prepared.windows], axis=0)
-    variance = (variance - blinks[:, 0] * _DRIFT_HZ).clip(min=0)
-    leak = np.where(freqs < _DRIFT_REACH, 6 / (np.pi**2 * freqs**2 * seconds), 0)
-    return np.outer(variance, leak), float(np.sqrt(variance.mean()))
+    variance = (variance - blinks * _DRIFT_HZ).clip(min=0)
+    return float(np.sqrt(variance.mean()))

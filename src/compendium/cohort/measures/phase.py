@@ -11,6 +11,7 @@ from pydantic import NonNegativeFloat
 from compendium.cohort.base.section import Settings
 from compendium.cohort.measures.shared import Result, evenly, once, sharing
 from compendium.cohort.registry import analysis, measure
+from compendium.methods.core.filters import ORDER
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -23,7 +24,10 @@ _FEWEST_PHASES = 2  # bandwidth × duration: about how many independent phases a
 _CHANCE_WINDOWS, _CHANCE_CHANNELS = 4, 12  # enough for a mean, whatever the recording's size
 _THINNED = ("plv", "wpli")
 _FINENESS, _FEWEST_SAMPLES = 700, 2000  # these keep the two within 0.005; see `_thinned`
-_HILBERT = "the Hilbert transform of each band-passed window"
+_HILBERT = (
+    "the Hilbert transform of each window, band-passed by a zero-phase Butterworth filter of "
+    f"order {ORDER}"
+)
 
 
 class Hilbert(Settings):

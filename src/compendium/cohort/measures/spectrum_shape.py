@@ -58,6 +58,7 @@ class PeakFrequency(AperiodicExponent):
     "integral over the total range, so that a change in one band moves the shares of the others.",
     options=RelativePower,
     pooled=True,
+    unbiased=True,
 )
 def relative_power(
     windows: Array, sfreq: float, bands: list[Band], options: RelativePower
@@ -83,6 +84,7 @@ def relative_power(
     "channel had no value unless that peak exceeded the line by 2 dB and by four standard errors.",
     options=PeakFrequency,
     pooled=True,
+    unbiased=True,
     banded=False,
     citation="donoghue2020",
 )
@@ -102,6 +104,7 @@ def peak_frequency(
     method=f"The aperiodic exponent was minus the line's slope in {_FIT}.",
     options=AperiodicExponent,
     pooled=True,
+    unbiased=True,
     banded=False,
     citation="donoghue2020",
 )

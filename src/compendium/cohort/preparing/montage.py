@@ -41,6 +41,14 @@ class Montage:
     the amplitude limits are in µV."""
     components: list[Component] = field(default_factory=list)
 
+    @property
+    def to_potentials(self) -> Array | None:
+        """The weights from the outputs back to potentials, if the outputs are none."""
+        count = len(self.outputs)
+        if len(self.weights) == count:
+            return None
+        return self.weights[count:] @ np.linalg.pinv(self.weights[:count], rcond=1e-10)
+
     def potentials(self, x: Array) -> Array:
         """The rows of a weighted signal to which the amplitude limits apply."""
         return x[len(self.weights) - len(self.outputs) : len(self.weights)]

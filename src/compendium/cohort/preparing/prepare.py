@@ -60,7 +60,7 @@ def prepare(
                 whole = Run(read(source, study), study)
                 whole.screen(fit_caches(source) if fit_caches else None)
                 opened[source] = whole
-            run = opened[source].share(recording.part)
+            run = opened[source].share(recording.part, study)
             _check_poolable(run, [other for other, _ in runs], study)
             runs.append((run, row))
     # The caps are the most windows and the most trials to keep; None is no limit.
@@ -234,7 +234,11 @@ def _pool(
     prepared = Prepared(
         recording, windows[:used], first.timeline.rate, montage.outputs, None, bandwidth
     )
-    prepared = replace(prepared, positions=places_of(first.signal, montage.outputs))
+    prepared = replace(
+        prepared,
+        positions=places_of(first.signal, montage.outputs),
+        to_potentials=montage.to_potentials,
+    )
     if names and first.trials:
         return replace(prepared, trials=Trials(trials[: len(names)], first.trials.tmin, names))
     return prepared

@@ -91,10 +91,20 @@ class Run:
         both = self.window_counts + self.trial_counts
         return bool(both["used"] + both["surplus"])
 
-    def share(self, part: Part | None) -> "Run":
-        """A copy with only one condition's windows and trials. It is not read or screened again."""
+    def share(self, part: Part | None, study: Study | None = None) -> "Run":
+        """A copy with only one condition's windows and trials. It is not read or screened again.
+
+        ``study`` may differ from the run's own in a reference that names no channels.
+        """
         run = copy(self)
+        run.study = study = study or self.study
         run.notes = list(self.notes)
+        if study.reference in ("csd", "infinity"):
+            placed = derive(self.usable, [], study, self.signal).outputs
+            unplaced = [name for name in self.usable if name not in placed]
+            run.dropped = self.dropped | dict.fromkeys(unplaced, "no position")
+        if study.reference == "csd":
+            run.notes.append("under reference: csd, read µV/cm² wherever its results say µV")
         run.window_counts, run.trial_counts, run._too_large = Counter(), Counter(), Counter()
         if part and part.kind == "event":
             run.windows = run.trials = self._trials_of(part)
@@ -173,11 +183,6 @@ class Run:
                 self._blinks_rejected = True
         if self.cleaning is not None:
             self._note_cleaning(self.cleaning)
-        if self.study.reference in ("csd", "infinity"):
-            placed = derive(self.usable, [], self.study, self.signal).outputs
-            self.dropped |= {name: "no position" for name in self.usable if name not in placed}
-        if self.study.reference == "csd":
-            self.notes.append("under reference: csd, read µV/cm² wherever its results say µV")
 
     def _check_reference(self, bad: dict[str, str]) -> None:
         for name in self.reference:

@@ -27,7 +27,7 @@ class Faults:
     def __init__(
         self, timeline: Timeline, scalp: list[str], others: list[str], reject: Reject
     ) -> None:
-        self._tape = timeline
+        self._timeline = timeline
         self._found: dict[tuple[str, str], list[Samples]] = defaultdict(list)
         self._found["annotated", _EVERY].append(timeline.annotated())
         self.constant = self._scan(scalp, others, reject)
@@ -46,8 +46,8 @@ class Faults:
         for reason in reversed(REASONS):
             for channel in (_EVERY, *channels):
                 why[self.hits(spans, reason, channel)] = reason
-        outside = (spans.starts < self._tape.start) | (
-            spans.starts + spans.length > self._tape.stop
+        outside = (spans.starts < self._timeline.start) | (
+            spans.starts + spans.length > self._timeline.stop
         )
         why[outside] = "edge"
         return why
@@ -78,15 +78,17 @@ class Faults:
         """For each clean span, where the clean stretch around it starts and stops."""
         begins, ends = self._edges([(why, name) for why in REASONS for name in (_EVERY, *channels)])
         before = np.r_[0, ends][np.searchsorted(ends, spans.starts, "right")]
-        after = np.r_[begins, self._tape.stop][np.searchsorted(begins, spans.starts + spans.length)]
-        return np.maximum(before, self._tape.start), np.minimum(after, self._tape.stop)
+        after = np.r_[begins, self._timeline.stop][
+            np.searchsorted(begins, spans.starts + spans.length)
+        ]
+        return np.maximum(before, self._timeline.start), np.minimum(after, self._timeline.stop)
 
     def between(
         self, channels: Sequence[str], kinds: Sequence[str] = REASONS
     ) -> list[tuple[int, int]]:
         """``(start, stop)`` of each stretch in which these channels have no such fault."""
         begins, ends = self._edges([(why, name) for why in kinds for name in (_EVERY, *channels)])
-        gaps = zip([self._tape.start, *ends], [*begins, self._tape.stop], strict=True)
+        gaps = zip([self._timeline.start, *ends], [*begins, self._timeline.stop], strict=True)
         return [(int(start), int(stop)) for start, stop in gaps if stop > start]
 
     def listed(self, channels: Sequence[str]) -> list[tuple[str, int, int]]:
@@ -105,7 +107,7 @@ class Faults:
         return edges[:, 0], edges[:, 1]
 
     def _scan(self, scalp: list[str], others: list[str], reject: Reject) -> set[str]:
-        timeline, names = self._tape, scalp + others
+        timeline, names = self._timeline, scalp + others
         flat = max(ceil(reject.flat * timeline.sfreq), 4)
         brief = max(ceil(reject.clipped * timeline.sfreq), 4)
         low, high = np.full(len(names), np.inf), np.full(len(names), -np.inf)

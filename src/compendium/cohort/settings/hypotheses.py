@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import PositiveFloat, field_validator, model_validator
 
 from compendium.cohort.base.section import Label, Settings
 
@@ -34,6 +34,9 @@ class Hypothesis(Settings):
     change: tuple[Label, Label] | None = None
     """Two conditions, `[a, b]`. The claim is then about each subject's change, `b` less `a`. With
     two groups in `contrast`, that is their interaction with the conditions."""
+    smallest: PositiveFloat | None = None
+    """The smallest effect that would matter, as g, dz or r. The claim can then be found `absent`,
+    and `n_needed` gives the subjects that a new study needs."""
 
     @field_validator("direction", mode="before")
     @classmethod
@@ -46,6 +49,8 @@ class Hypothesis(Settings):
             raise ValueError("give either contrast, as [a, b], or correlate, as a score's name")
         if self.contrast and self.change and self.within:
             raise ValueError("contrast and change name the groups and conditions; remove within")
+        if self.correlate and (self.smallest or 0) >= 1:
+            raise ValueError("smallest is a correlation here: give a value below 1")
         return self
 
     @field_validator("contrast", "change")

@@ -39,6 +39,12 @@ DEFAULT_BANDS = {
 }
 NamedReference = Literal["as recorded", "average", "linked ears", "bipolar", "csd", "infinity"]
 NAMED_REFERENCES = get_args(NamedReference)
+_OTHER_REFERENCES = ("average", "csd", "as recorded")
+QUESTIONS = (
+    *("group", "groups", "conditions", "conditions_from", "correlate", "hypotheses"),
+    *("measures", "retest", "robustness"),
+)
+"""The settings that say what a study asks. An alternative must ask the same."""
 SIMULATED = "simulated:"
 
 
@@ -162,6 +168,13 @@ class Study(Settings):
     """How groups and conditions are compared."""
     hypotheses: list[Hypothesis] = []
     """Claims stated in advance, each of which gets a verdict."""
+    robustness: Literal["auto"] | dict[Label, dict[str, Any]] | None = None
+    """Runs the study again under other choices, and says of each finding whether it holds. `auto`
+    takes the other references that the cap allows: `average`, `csd` and `as recorded`. Or name each
+    alternative, with the settings that replace the study's: `{uncleaned: {clean: none}}`."""
+    retest: tuple[Label, Label] | None = None
+    """Two conditions, or two levels in the files' names, that repeat each other. `retest.csv` says
+    how well each cell agrees between them."""
     seed: NonNegativeInt = 0
     """Every random stream derives from this."""
 
@@ -201,6 +214,20 @@ class Study(Settings):
         }
         return {*self.measures, *(name for name, wanted in analyses.items() if wanted)}
 
+    def alternatives(self) -> dict[str, Study]:
+        """The study under each alternative of ``robustness``."""
+        changes = self.robustness or {}
+        if changes == "auto":
+            # A bipolar study's own regions name channels that no other reference has.
+            bipolar = self.reference == "bipolar" or isinstance(self.reference, Bipolar)
+            usable = () if bipolar and self.regions else _OTHER_REFERENCES
+            changes = {name: {"reference": name} for name in usable if name != self.reference}
+        own = {name: getattr(self, name) for name in self.model_fields_set - {"robustness"}}
+        return {
+            name: Study.model_validate(own | changed).at(self.folder)
+            for name, changed in changes.items()
+        }
+
     def options_of(self, measure: str) -> Settings:
         """A measure's options, with defaults for those that the study leaves out."""
         return all_measures()[measure].options.model_validate(self.options.get(measure, {}))
@@ -217,12 +244,7 @@ class Study(Settings):
     def _auto_or_none(cls, value: Any) -> Any:
         if not isinstance(value, str | bool):
             return value
-        word = str(value).strip().lower()
-        if word in ("auto", "true", "yes", "on"):
-            return {}
-        if word in ("none", "false", "no", "off"):
-            return None
-        raise ValueError(f"give auto, none or a section with one key a step, not {value!r}")
+        return {} if _is_on(value, "a section with one key a step") else None
 
     @field_validator("reference", mode="before")
     @classmethod
@@ -263,6 +285,20 @@ class Study(Settings):
             raise ValueError("; ".join(problems))
         return self
 
+    @field_validator("robustness", mode="before")
+    @classmethod
+    def _auto_or_named(cls, value: Any) -> Any:
+        if not isinstance(value, str | bool):
+            return value
+        return "auto" if _is_on(value, "named alternatives") else None
+
+    @field_validator("retest")
+    @classmethod
+    def _two_sessions(cls, sessions: tuple[str, str] | None) -> tuple[str, str] | None:
+        if sessions and sessions[0] == sessions[1]:
+            raise ValueError(f"give two different conditions, not {sessions[0]!r} twice")
+        return sessions
+
     @field_validator("measures")
     @classmethod
     def _known_measures(cls, names: list[str]) -> list[str]:
@@ -270,3 +306,11 @@ class Study(Settings):
         if wrong:
             raise ValueError("; ".join(unknown("measure", name, all_measures()) for name in wrong))
         return list(dict.fromkeys(name.lower() for name in names))
+
+
+def _is_on(value: str | bool, otherwise: str) -> bool:
+    """Read a setting that is turned on by ``auto`` and off by ``none``."""
+    word = str(value).strip().lower()
+    if word not in ("auto", "true", "yes", "on", "none", "false", "no", "off"):
+        raise ValueError(f"give auto, none or {otherwise}, not {value!r}")
+    return word in ("auto", "true", "yes", "on")

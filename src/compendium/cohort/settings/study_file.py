@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from compendium.cohort.base.encodings import decode, read_bytes, read_text
 from compendium.cohort.base.section import Settings
 from compendium.cohort.registry import all_measures
-from compendium.cohort.settings.study import Study
+from compendium.cohort.settings.study import QUESTIONS, Study
 from compendium.errors import InputError, unknown
 from compendium.resources import bundled
 
@@ -89,9 +89,25 @@ def _checked(settings: dict[str, Any], origin: str) -> Study:
         loaded = Study.model_validate(settings)
     except ValidationError as error:
         problems = _worded(error, Study) + problems
+    if loaded and isinstance(loaded.robustness, dict):
+        for name, changed in loaded.robustness.items():
+            found = _alternative_problems(settings, changed)
+            problems += [f"robustness.{name}: {problem}" for problem in found]
     if problems or loaded is None:
         raise InputError("\n  ".join([f"{origin} cannot be used:", *problems]))
     return loaded
+
+
+def _alternative_problems(settings: dict[str, Any], changed: dict[str, Any]) -> list[str]:
+    if not changed:
+        return ["give at least one setting to replace"]
+    if fixed := [name for name in changed if name in QUESTIONS]:
+        return [f"{', '.join(fixed)} would change the question: write a study of its own for that"]
+    try:
+        Study.model_validate(settings | changed)
+    except ValidationError as error:
+        return _worded(error, Study)
+    return _option_problems(changed)
 
 
 def _text_of(path: Path) -> str:

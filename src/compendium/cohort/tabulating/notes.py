@@ -220,15 +220,17 @@ def _amounts(cohort: Measured, used: pd.DataFrame) -> Iterator[str]:
             "ones. Set window to the shortest."
         )
     totals = used.groupby(["group", "condition", "subject"], sort=False).sum(numeric_only=True)
-    pooled = [m.label for m in cohort.measures.values() if m.pooled and m.kind != "channel"]
+    of_pairs = [each for each in cohort.measures.values() if each.kind != "channel"]
+    pooled = [each.label for each in of_pairs if each.pooled and not each.unbiased]
     bias = (
         f"The bias of {listed(pooled)}, taken from all windows at once, can depend on it."
         if pooled
-        else "Each measure is averaged over equally long windows, so this changes its precision, "
-        "not its bias."
+        else "This changes the precision of each measure, not its bias."
     )
+    if cohort.study.graphs.measures_among(cohort.study.measures):
+        bias += " Network features depend on the precision of their edges."
     consequences = {
-        "windows": f"{bias} Network features depend on the precision of their edges.",
+        "windows": bias,
         "trials": "Phase consistency over trials and peaks are biased upwards with fewer.",
     }
     for unit, consequence in consequences.items():

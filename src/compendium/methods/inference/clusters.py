@@ -2,16 +2,23 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 from scipy import sparse, stats
 
-from compendium.methods.core.inputs import Array, Seed, check_count, check_probability
+from compendium.methods.core.inputs import Array, Seed, check_count, check_probability, ratio
 from compendium.methods.core.interface import also_spelt, documented
 from compendium.methods.core.places import Places, located
 from compendium.methods.inference.alignment import aligned
-from compendium.methods.inference.relabelling import RELABELLING_ARGUMENTS, check_subjects
+from compendium.methods.inference.least_squares import remainder
+from compendium.methods.inference.relabelling import (
+    RELABELLING_ARGUMENTS,
+    check_subjects,
+    nuisance_basis,
+)
 
 _REACH = 1.6
 """Neighbours are at most this many times as far apart as a channel and its nearest typically."""
@@ -32,6 +39,7 @@ def cluster_test(
     n_resamples: int = 1000,
     seed: Seed = 0,
     places: Places | None = None,
+    covariates: ArrayLike | None = None,
 ) -> xr.Dataset:
     """Test whether two sets of maps differ anywhere (Maris and Oostenveld 2007).
 
@@ -55,6 +63,7 @@ def cluster_test(
     %(seed)s
     places : dict of str to (float, float), default None
         The places of channels that have no 10-05 name, such as ``cohort.positions``.
+    %(covariates)s
 
     Returns
     -------
@@ -93,7 +102,9 @@ def cluster_test(
     adjacency = sparse.csr_array(combine_adjacency(*axes))[tested][:, tested]
     samples = [contrast[:, tested]] if paired else [second[:, tested], first[:, tested]]
     t, label = np.full(grid.size, np.nan), np.zeros(grid.size, dtype=int)
-    t[tested], clusters, p = _permute(samples, adjacency, point_p, n_resamples, seed)
+    basis = nuisance_basis(covariates, len(first), len(second), paired)
+    basis = np.roll(basis, len(second), axis=0)  # in the order of the samples
+    t[tested], clusters, p = _permute(samples, basis, adjacency, point_p, n_resamples, seed)
     members = [np.flatnonzero(tested)[points] for (points,) in clusters]
     mass = np.array([t[points].sum() for points in members])
     order = np.argsort(-np.abs(mass))
@@ -147,14 +158,20 @@ def _matched(a: xr.DataArray, b: xr.DataArray, paired: bool) -> tuple[Array, Arr
 
 
 def _permute(
-    samples: list[Array], adjacency: sparse.csr_array, point_p: float, count: int, seed: Seed
+    samples: list[Array],
+    basis: Array,
+    adjacency: sparse.csr_array,
+    point_p: float,
+    count: int,
+    seed: Seed,
 ) -> tuple[Array, list, Array]:
     """The t values, the clusters and their p-values, for one sample of differences or for two."""
     import mne.stats
 
     check_probability("point_p", point_p)
+    dof = len(samples[0]) - 1 if len(samples) == 1 else len(basis) - basis.shape[1] - 1
     options = {
-        "threshold": stats.t.isf(point_p / 2, sum(len(sample) - 1 for sample in samples)),
+        "threshold": stats.t.isf(point_p / 2, dof),
         "n_permutations": check_count("n_resamples", count, 2),
         "buffer_size": None,
         "rng": np.random.default_rng(seed),
@@ -166,15 +183,28 @@ def _permute(
             return mne.stats.permutation_cluster_1samp_test(
                 samples[0], adjacency=adjacency.tocoo(), **options
             )[:3]
+        statistic = mne.stats.ttest_ind_no_p
+        if basis.shape[1] > 1:
+            # What the covariates leave of the maps is relabelled (Freedman and Lane 1983).
+            samples = np.split(remainder(np.vstack(samples), basis), [len(samples[0])])
+            statistic = partial(_adjusted_t, basis=basis)
         # Between groups, MNE 1.13 keeps each permutation's most positive cluster even when
         # tail=0, which doubles the false positives of a signed statistic. Testing one tail of
         # the maps beside their negatives keeps the heaviest cluster of either sign.
         _, clusters, p, _ = mne.stats.permutation_cluster_test(
             [np.hstack([sample, -sample]) for sample in samples],
-            stat_fun=lambda b, a: np.round(mne.stats.ttest_ind_no_p(b, a) * _GRID) / _GRID,
+            stat_fun=lambda b, a: np.round(statistic(b, a) * _GRID) / _GRID,
             tail=1,
             adjacency=sparse.block_diag([adjacency, adjacency], format="coo"),
             **options,
         )
-    t = mne.stats.ttest_ind_no_p(*samples)
+    t = statistic(*samples)
     return t, [(points % len(t),) for (points,) in clusters], p
+
+
+def _adjusted_t(b: Array, a: Array, basis: Array) -> Array:
+    """Student's t of the group in least squares, beside a basis whose rows are b's and then a's."""
+    group = remainder((np.arange(len(basis)) < len(b)).astype(float), basis)
+    left = remainder(np.vstack([b, a]), basis)
+    r = ratio(group @ left, np.linalg.norm(group) * np.linalg.norm(left, axis=0), otherwise=0)
+    return np.asarray(r * np.sqrt((len(basis) - basis.shape[1] - 1) / np.maximum(1 - r**2, 1e-12)))

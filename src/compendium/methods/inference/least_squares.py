@@ -17,6 +17,11 @@ from compendium.methods.inference.two_sample import difference_test, hedges_unit
 
 _ROUNDING = 1e-9
 """A remainder below this share of the whole is rounding error."""
+_SKEWED = 0.75
+_HEAVY_TAILED = 1.0
+"""A score with more skewness, or more excess kurtosis, gets its p by permutation."""
+_PERMUTATIONS = 9999
+_CELLS_AT_ONCE = 200
 _ESTIMATES = [f"{name}{end}" for name in ("difference", "effect") for end in ("", "_low", "_high")]
 
 
@@ -49,6 +54,22 @@ class GroupModel:
     def variance(self, values: Array) -> Array:
         """The HC3 variance of the group's coefficient, for ``(..., subjects, cells)``."""
         return self._hc3 @ remainder(values, self.basis) ** 2
+
+    def welch_dof(self, values: Array) -> Array:
+        """Degrees of freedom that allow for unequal spreads in the groups, as Welch's do."""
+        shares = self._hc3[:, None] * remainder(values, self.basis) ** 2
+        sides = (self.in_b, ~self.in_b)
+        spread = sum(shares[side].sum(axis=0) ** 2 / (side.sum() - 1) for side in sides)
+        return shares.sum(axis=0) ** 2 / spread * self.dof / (len(values) - 2)
+
+    def aligned_ranks(self, values: Array) -> Array:
+        """The ranks of the values, once the covariates' part is taken out and the group's left in.
+
+        Ranking first would bend a straight effect of the covariates, and bend it differently in a
+        noisier group, which would then pass for a difference between the groups.
+        """
+        moved = remainder(values, self.basis) + np.outer(self.in_b, self.weights @ values)
+        return ranked(_rounded(moved))
 
     def obstacle(self) -> str:
         """Why the groups cannot be compared; empty if they can."""
@@ -132,7 +153,7 @@ def adjusted_test(
     The columns are those of :func:`~compendium.difference_test`. Means and standard deviations are
     not adjusted. The effect and its interval are the difference and its interval in the unit of
     Hedges' g, so that they can be set beside an unadjusted g. With ``rank``, the statistic and p
-    come from the same model on the ranks of the values and of the covariates.
+    come from the same model on aligned ranks, with Welch's degrees of freedom.
 
     Examples
     --------
@@ -151,7 +172,7 @@ def adjusted_test(
     values[np.isnan(covariates).any(axis=1)] = np.nan
     found = difference_test(values[~in_b], values[in_b], alpha=alpha)
     note = found["note"].to_numpy(dtype=object, copy=True)
-    difference, error, t, dof = np.full((4, len(found)), np.nan)
+    difference, error, t, dof, rank_dof = np.full((5, len(found)), np.nan)
     for rows, cells in complete_cases(values, covariates):
         cells = cells[note[cells] == ""]
         if len(cells):
@@ -159,14 +180,20 @@ def adjusted_test(
             difference[cells], error[cells], dof[cells], note[cells] = _fit(own, in_b[rows], others)
             t[cells] = difference[cells] / error[cells]
             if rank:
-                shift, spread, _, why = _fit(ranked(own), in_b[rows], ranked(others))
-                t[cells], note[cells] = shift / spread, np.where(why == "", note[cells], why)
+                model = GroupModel(in_b[rows], others)
+                ranks = model.aligned_ranks(own)
+                shift, spread, _, why = _fit(ranks, in_b[rows], others)
+                t[cells] = shift / spread
+                note[cells] = np.where(why == "", note[cells], why)
+                with np.errstate(invalid="ignore"):  # a cell without a test has no spread
+                    rank_dof[cells] = model.welch_dof(ranks)
     margin = stats.t.isf(alpha / 2, dof) * error
     ends = np.array([difference, difference - margin, difference + margin])
     unit = hedges_unit(*found[["sd_a", "n_a", "sd_b", "n_b"]].to_numpy().T)
     found[_ESTIMATES] = np.vstack([ends, ends / unit]).T
     name = "rank ANCOVA" if rank else "ANCOVA"
-    found = found.assign(test=name, statistic=t, p=2 * stats.t.sf(np.abs(t), dof), note=note)
+    p = 2 * stats.t.sf(np.abs(t), rank_dof if rank else dof)
+    found = found.assign(test=name, statistic=t, p=p, note=note)
     found.loc[note != "", [*_ESTIMATES, "statistic", "p"]] = np.nan
     return found.astype({"note": str})
 
@@ -178,12 +205,17 @@ def correlation_test(
     *,
     rank: bool = False,
     alpha: float = 0.05,
+    seed: int = 0,
 ) -> pd.DataFrame:
     """Correlate each cell with a score over subjects, partial for any covariates.
 
     Returns a row per cell: ``n, r, p, r_low, r_high, note``. r is Pearson's, or with ``rank``
     Spearman's. p is from Student's t with n − 2 − k degrees of freedom for k covariates, and the
     interval from Fisher's z, whose variance is taken 1.06 times as large for ranks.
+
+    Student's t finds too much in two cases, which are therefore treated apart. A skewed or
+    heavy-tailed score gets its p by permutation. And a partial Spearman correlation must also
+    hold for the ranks of what the covariates leave (see :func:`tested_pair`): the larger p counts.
 
     Examples
     --------
@@ -196,23 +228,98 @@ def correlation_test(
     others = np.hstack([_columns(in_order_of(values, each)) for each in given])
     table = _columns(values)
     n, note = np.zeros(table.shape[1], dtype=int), np.full(table.shape[1], "", dtype=object)
-    r, dof = np.full((2, table.shape[1]), np.nan)
+    r, dof, p = np.full((3, table.shape[1]), np.nan)
     for rows, cells in complete_cases(table, others):
-        n[cells], both = len(rows), np.hstack([others[rows], table[np.ix_(rows, cells)]])
-        x, z, y = np.hsplit(ranked(both) if rank else both, [1, others.shape[1]])
+        n[cells] = len(rows)
+        x, z = np.hsplit(others[rows], [1])
+        y = table[np.ix_(rows, cells)]
         if len(rows) < 4 or len(rows) - basis_of(z).shape[1] < 3:
             note[cells] = "too few subjects with every value"
             continue
-        basis = basis_of(z)
-        r[cells] = (_unit_remainder(x, basis).T @ _unit_remainder(y, basis))[0].clip(-1, 1)
+        scale = ranked if rank else np.asarray
+        basis = basis_of(scale(z))
+        pair = _unit_remainder(scale(x), basis), _unit_remainder(scale(y), basis)
+        r[cells] = (pair[0].T @ pair[1])[0]
         dof[cells] = len(rows) - basis.shape[1] - 1
-        note[cells[np.isnan(r[cells])]] = "the values or the score do not vary between subjects"
+        p[cells] = _correlation_p(*pair, basis, seed)
+        if rank and z.size:
+            p[cells] = np.maximum(p[cells], _correlation_p(*tested_pair(x, y, z, rank), seed))
+    untested = np.isnan(r + p)
+    note[untested & (note == "")] = "the values or the score do not vary between subjects"
+    r = np.where(untested, np.nan, r.clip(-1, 1))
+    p[untested] = np.nan
     with np.errstate(divide="ignore"):
-        t, fisher = r * np.sqrt(dof / (1 - r**2)), np.arctanh(r)
+        fisher = np.arctanh(r)
     margin = stats.norm.isf(alpha / 2) * np.sqrt((1.06 if rank else 1) / (dof - 1))
     limits = {"r_low": np.tanh(fisher - margin), "r_high": np.tanh(fisher + margin)}
-    p = 2 * stats.t.sf(np.abs(t), dof)
     return pd.DataFrame({"n": n, "r": r, "p": p, **limits, "note": note.astype(str)})
+
+
+def tested_pair(
+    score: Array, values: Array, covariates: Array, rank: bool
+) -> tuple[Array, Array, Array]:
+    """What a correlation's test correlates, at unit length, and the basis that was taken out.
+
+    With ``rank``, the covariates are taken out before ranking. Ranks of two things that follow a
+    covariate steeply are both squeezed at its ends, which no straight line undoes.
+
+    Examples
+    --------
+    >>> x, y, _ = tested_pair(np.c_[[1, 2, 30]], np.c_[[3, 2, 1]], np.empty((3, 0)), rank=True)
+    >>> round((x.T @ y).item(), 6)
+    -1.0
+    """
+    basis = basis_of(covariates)
+    if rank and basis.shape[1] > 1:
+        # The covariates' ranks take out a relation that is monotonic and not straight.
+        curved = basis_of(np.hstack([covariates, ranked(covariates)]))
+        basis = curved if len(score) - curved.shape[1] >= 3 else basis
+        score = _rounded(_unit_remainder(score, basis))
+        values = _rounded(_unit_remainder(values, basis))
+    if rank:
+        score = ranked(score)
+        values = ranked(values)
+    return _unit_remainder(score, basis), _unit_remainder(values, basis), basis
+
+
+def relabelled_predictor(predictor: Array, basis: Array, orders: NDArray[np.intp]) -> Array:
+    """A predictor in each of some orders of the subjects, free of a basis and at unit length.
+
+    Its product with values that are free of the same basis is their partial correlation.
+
+    Examples
+    --------
+    >>> constant = basis_of(np.empty((2, 0)))
+    >>> relabelled_predictor(np.array([0.0, 1]), constant, np.array([[0, 1], [1, 0]])).round(2)
+    array([[-0.71,  0.71],
+           [ 0.71, -0.71]])
+    """
+    moved = remainder(remainder(predictor, basis)[orders].T, basis).T
+    return moved / np.maximum(np.linalg.norm(moved, axis=1, keepdims=True), _ROUNDING)
+
+
+def _correlation_p(score: Array, values: Array, basis: Array, seed: int) -> Array:
+    """Student's p, or that of permutation if the score is far from normal."""
+    score = score[:, 0]
+    r = np.abs(score @ values).clip(max=1)
+    if abs(stats.skew(score)) > _SKEWED or stats.kurtosis(score) > _HEAVY_TAILED:
+        subjects = np.tile(np.arange(len(score)), (_PERMUTATIONS, 1))
+        orders = np.random.default_rng(seed).permuted(subjects, axis=1)
+        shuffled = relabelled_predictor(score, basis, orders)
+        beaten = [
+            (np.abs(shuffled @ values[:, cells]) >= r[cells] - _ROUNDING).sum(axis=0)
+            for cells in np.array_split(np.arange(len(r)), 1 + len(r) // _CELLS_AT_ONCE)
+        ]
+        return np.where(np.isnan(r), np.nan, (1 + np.concatenate(beaten)) / (1 + _PERMUTATIONS))
+    dof = len(score) - basis.shape[1] - 1
+    with np.errstate(divide="ignore"):
+        return np.asarray(2 * stats.t.sf(r * np.sqrt(dof / (1 - r**2)), dof))
+
+
+def _rounded(values: Array) -> Array:
+    """Rounded, so that values which differ only by rounding error share a rank."""
+    size = np.abs(values).max(axis=0, initial=0)
+    return np.round(values / np.where(size > 0, size, 1), 9)
 
 
 def _columns(values: ArrayLike) -> Array:

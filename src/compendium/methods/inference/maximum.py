@@ -18,7 +18,9 @@ from compendium.methods.inference.least_squares import (
     GroupModel,
     complete_cases,
     ranked,
+    relabelled_predictor,
     remainder,
+    tested_pair,
 )
 
 FEW_RELABELLINGS = 200
@@ -45,7 +47,9 @@ class ContrastData:
     in_b: NDArray[np.bool_] | None = None
     """Who is in the second group; ``None`` for paired differences."""
     covariates: Array | None = None
-    """``(subjects, columns)``, for two groups."""
+    """``(subjects, columns)``, for two groups or a correlation."""
+    score: Array | None = None
+    """``(subjects, 1)``, if the values are correlated with it."""
 
 
 Sample = ContrastData  # the name under which it was released
@@ -65,7 +69,8 @@ def step_down(
     values is exchanged among the subjects (Freedman and Lane 1983). Exchanging is exact for groups
     that are alike, however skewed, but finds too much if their variances differ. So all is done a
     second time with those remainders' signs flipped, which keeps each subject's variance, and the
-    larger result counts. It is never below ``p``, and rises with it.
+    larger result counts. A score is exchanged among the subjects. The result is never below ``p``,
+    and rises with it.
 
     Examples
     --------
@@ -118,14 +123,18 @@ def _parts(
             randoms.setdefault((sample.labels, subject), rng.normal(size=draws))
         drawn = np.array([randoms[sample.labels, subject] for subject in sample.subjects]).T
         covariates = sample.values[:, :0] if sample.covariates is None else sample.covariates
-        for rows, cells in complete_cases(sample.values, covariates):
-            values, own = sample.values[np.ix_(rows, cells)], drawn[:, rows]
-            if sample.in_b is None:
+        needed = covariates if sample.score is None else np.hstack([covariates, sample.score])
+        for rows, cells in complete_cases(sample.values, needed):
+            values = sample.values[np.ix_(rows, cells)]
+            own = drawn[:, rows]
+            if sample.score is not None:
+                pair = tested_pair(sample.score[rows], values, covariates[rows], rank)
+                yield start + cells, _correlated(*pair, own)
+            elif sample.in_b is None:
                 yield start + cells, _paired(values, own, rank)
             else:
-                others = ranked(covariates[rows]) if rank else covariates[rows]
-                model = GroupModel(sample.in_b[rows], others)
-                yield start + cells, _between(values, own, rank, model, plain=not others.size)
+                model = GroupModel(sample.in_b[rows], covariates[rows])
+                yield start + cells, _between(values, own, rank, model, plain=not covariates.size)
         start += sample.values.shape[1]
 
 
@@ -147,8 +156,22 @@ def _paired(differences: Array, randoms: Array, rank: bool) -> Scores:
     return scores
 
 
+def _correlated(score: Array, values: Array, basis: Array, randoms: Array) -> Scores:
+    order = np.argsort(randoms, axis=1)
+    order[0] = np.arange(len(score))
+    moved = relabelled_predictor(score[:, 0], basis, order)
+    dof = len(score) - basis.shape[1] - 1
+
+    def scores(chosen: slice, flip: bool) -> Array:
+        r2 = (moved[chosen] @ values) ** 2
+        return _deviate2(dof * r2 / np.maximum(1 - r2, 1e-12), dof)
+
+    return scores
+
+
 def _between(values: Array, randoms: Array, rank: bool, model: GroupModel, plain: bool) -> Scores:
-    values = ranked(values) if rank else values
+    if rank:
+        values = ranked(values) if plain else model.aligned_ranks(values)
     left = remainder(values - values.mean(axis=0), model.nuisance)
     left /= np.linalg.norm(left, axis=0)
     sides = np.array([~model.in_b, model.in_b])

@@ -9,7 +9,11 @@ from scipy.sparse import coo_array, csgraph
 from compendium.methods.core.inputs import Array, Seed, check_probability
 from compendium.methods.core.interface import also_spelt, documented
 from compendium.methods.inference.alignment import aligned
-from compendium.methods.inference.relabelling import RELABELLING_ARGUMENTS, relabelled_t
+from compendium.methods.inference.relabelling import (
+    RELABELLING_ARGUMENTS,
+    nuisance_basis,
+    relabelled_t,
+)
 from compendium.methods.networks.adjacency import PAIR, Indices, Matrices, as_matrices
 
 
@@ -24,6 +28,7 @@ def network_based_statistic(
     n_resamples: int = 2000,
     seed: Seed = 0,
     directed: bool | None = None,
+    covariates: ArrayLike | None = None,
 ) -> xr.Dataset:
     """Find connected sets of edges that differ between two samples (Zalesky et al. 2010).
 
@@ -45,6 +50,7 @@ def network_based_statistic(
     directed : bool or None, default None
         Whether the two directions of an edge are tested apart. With ``None`` they are if any
         matrix is asymmetric. Direction is ignored in joining edges.
+    %(covariates)s
 
     Returns
     -------
@@ -69,8 +75,9 @@ def network_based_statistic(
     check_probability("edge_p", edge_p)
     matrices, n_a = _pool(*aligned(a, b, paired), directed)
     weights = matrices.weights
-    blocks = relabelled_t(weights[:n_a], weights[n_a:], paired, n_resamples, seed)
-    limit = -special.stdtrit(n_a - 1 if paired else len(weights) - 2, edge_p / 2)
+    blocks = relabelled_t(weights[:n_a], weights[n_a:], paired, n_resamples, seed, covariates)
+    fitted = nuisance_basis(covariates, n_a, len(weights) - n_a, paired).shape[1] + 1
+    limit = -special.stdtrit(n_a - 1 if paired else len(weights) - fitted, edge_p / 2)
     null: list[np.ndarray] = []
     for block in blocks:
         if not null:
@@ -146,7 +153,13 @@ def _as_matrix(per_edge: np.ndarray, matrices: Matrices) -> np.ndarray:
 @also_spelt(permutations="n_resamples")
 @documented(RELABELLING_ARGUMENTS)
 def compare_sweeps(
-    a: ArrayLike, b: ArrayLike, *, paired: bool = False, n_resamples: int = 2000, seed: Seed = 0
+    a: ArrayLike,
+    b: ArrayLike,
+    *,
+    paired: bool = False,
+    n_resamples: int = 2000,
+    seed: Seed = 0,
+    covariates: ArrayLike | None = None,
 ) -> xr.Dataset:
     """Compare two samples at every threshold or density, allowing for having tried them all.
 
@@ -161,13 +174,14 @@ def compare_sweeps(
     %(paired)s
     %(n_resamples)s
     %(seed)s
+    %(covariates)s
 
     Returns
     -------
     xarray.Dataset
-        ``difference`` of the means, in the unit of the curves, ``t`` and ``p``, over the second
-        dimension of ``a``, or ``point`` if it has no labels. All are NaN at a point where any
-        subject is, as path length is in a graph without edges.
+        ``difference`` of the unadjusted means, in the unit of the curves, ``t`` and ``p``, over the
+        second dimension of ``a``, or ``point`` if it has no labels. All are NaN at a point where
+        any subject is, as path length is in a graph without edges.
 
     References
     ----------
@@ -189,7 +203,8 @@ def compare_sweeps(
     usable = np.isfinite(first).all(axis=0) & np.isfinite(second).all(axis=0)
     t, p = np.full((2, len(usable)), np.nan)
     null: list[np.ndarray] = []
-    for block in relabelled_t(first[:, usable], second[:, usable], paired, n_resamples, seed):
+    sides = first[:, usable], second[:, usable]
+    for block in relabelled_t(*sides, paired, n_resamples, seed, covariates):
         if not null:
             t[usable] = block[0]  # the true labels come first
         null.append(np.abs(block).max(axis=1, initial=0))

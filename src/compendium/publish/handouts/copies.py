@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from typing import Literal
 
+from compendium.publish.citations import references, spelled_out
 from compendium.publish.editions import course_part
 from compendium.publish.handouts.answers import empty_answer, rewritten
-from compendium.publish.handouts.citations import references, spelled_out
 from compendium.publish.handouts.marking import for_nbgrader
 from compendium.publish.notebooks import Cell, Notebook, as_json, chapters, tags
 from compendium.publish.pages import relinked

@@ -13,10 +13,12 @@ from compendium.figures import cohort_panels, recordings
 from compendium.figures.head import positions
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.methods_text import dropped_windows, preparation
+from compendium.publish.sections.quality import unusualness
 from compendium.wording import span
 
 _MOST_TRACES = 22
 _TRACE_SECONDS = 5
+_SPECTRA_A_FIGURE = 48
 
 
 def census(cohort: Cohort) -> pd.DataFrame:
@@ -202,9 +204,12 @@ def show_mismatches(chapter: Chapter) -> None:
 
 
 def show_traces(chapter: Chapter) -> None:
-    """Draw the first seconds of up to two recordings of the first subject."""
+    """Draw the first seconds of two recordings: the most typical and the most unusual."""
     cohort = chapter.cohort
-    examples = [each for each in cohort.recordings if each.subject == cohort.subjects[0]][:2]
+    farthest = unusualness(cohort).abs().max(axis=1).sort_values()
+    by_label = {each.label: each for each in cohort.recordings}
+    labels = list(farthest.index) or list(by_label)
+    examples = [by_label[label] for label in dict.fromkeys([labels[0], labels[-1]])]
     windows = []
     for recording in examples:
         prepared = cohort.prepared(recording)
@@ -216,7 +221,8 @@ def show_traces(chapter: Chapter) -> None:
     chapter.figure(
         cohort_panels.trace_panels(windows),
         "traces",
-        "The start of the first clean window of the first subject, as the measures receive it"
+        "The start of the first clean window, as the measures receive it"
+        + (", in the most typical recording and in the most unusual" if len(labels) > 2 else "")
         + (f"; one channel in {step} is shown." if step > 1 else "."),
         alt="Stacked EEG traces, from the front of the head at the top to the back at the bottom.",
         data="cohort",
@@ -236,6 +242,22 @@ def show_spectra(chapter: Chapter) -> None:
         "colour for each condition.",
         data="cohort",
     )
+    named: dict[str, dict[str, pd.Series]] = {}
+    for recording, result in chapter.cohort.analysis("spectrum").items():
+        curve = result["density"].mean("channel").to_series().loc[:highest]
+        named.setdefault(recording.subject, {})[recording.condition] = curve
+    subjects = list(named)
+    for number, start in enumerate(range(0, len(subjects), _SPECTRA_A_FIGURE), start=1):
+        own = subjects[start : start + _SPECTRA_A_FIGURE]
+        if len(subjects) > 1:
+            chapter.figure(
+                recordings.named_spectra({name: named[name] for name in own}, unit),
+                f"subject_spectra_{number}",
+                "The same spectra, with a panel for each subject.",
+                alt="Small panels of power against frequency, each with a subject's name.",
+                data="cohort",
+                fold=f"The spectrum of each subject, {own[0]} to {own[-1]}",
+            )
 
 
 __getattr__ = moved_names(__name__, channel_differences="publish.sections.power_maps")

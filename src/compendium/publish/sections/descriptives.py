@@ -8,29 +8,32 @@ from compendium.cohort.comparing.contrasts import CELL, as_compared
 from compendium.cohort.quantities import label_of, unit_of
 from compendium.cohort.results import Cohort
 from compendium.methods.inference.descriptive import mean_interval
+from compendium.publish.sections.cohort_overview import mean_spectra
 from compendium.wording import sample_name
 
 _MOST_ROWS = 40
+Sample = tuple[str, str]
+"""A group and a condition."""
 
 
-def spectra(cohort: Cohort) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
+def spectra(cohort: Cohort) -> tuple[dict[Sample, pd.Series], dict[Sample, np.ndarray]]:
     """Each sample's mean spectrum over channels and subjects in dB, and its 95% interval."""
-    by_sample: dict[str, list[pd.Series]] = {name: [] for name in _samples(cohort)}
-    for recording, stored in cohort.analysis("spectrum").items():
-        decibels = 10 * np.log10(stored["density"].mean("channel").to_series())
-        by_sample[sample_name(recording.group, recording.condition)].append(decibels)
-    every = [each for own in by_sample.values() for each in own]
-    top = max(high for _, high in cohort.bands.values())
-    freqs = min(every, key=len).loc[: min(top, *(each.index[-1] for each in every))].index
-    values = {
-        name: np.array([np.interp(freqs, each.index, each) for each in own])
-        for name, own in by_sample.items()
+    curves = {
+        (group, condition): own
+        for group, conditions in mean_spectra(cohort).items()
+        for condition, own in conditions.items()
         if own
     }
-    means = pd.DataFrame({name: own.mean(axis=0) for name, own in values.items()}, freqs)
-    return means, {
-        name: np.array(mean_interval(own)) for name, own in values.items() if len(own) > 1
-    }
+    every = [each for own in curves.values() for each in own]
+    top = max(high for _, high in cohort.bands.values())
+    freqs = min(every, key=len).loc[: min(top, *(each.index[-1] for each in every))].index
+    means, bounds = {}, {}
+    for sample, own in curves.items():
+        decibels = np.array([np.interp(freqs, each.index, 10 * np.log10(each)) for each in own])
+        means[sample] = pd.Series(decibels.mean(axis=0), freqs)
+        if len(own) > 1:
+            bounds[sample] = np.array(mean_interval(decibels))
+    return means, bounds
 
 
 def descriptives(cohort: Cohort) -> pd.DataFrame:

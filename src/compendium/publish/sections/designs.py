@@ -9,7 +9,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from compendium import wording
-from compendium.cohort.base.labels import counted
 from compendium.cohort.comparing.contrasts import contrast_title
 from compendium.cohort.comparing.findings import Finding, findings_in
 from compendium.cohort.quantities import unit_of
@@ -66,7 +65,8 @@ def show_adjusted(chapter: Chapter) -> None:
         chapter.figure(
             figures.adjusted_difference(people, levels, names[0], _axis_label(finding)),
             f"adjusted_{number}",
-            f"Allowing for {joined(names)}, the difference {finding.contrast.title} is "
+            f"{_heading(finding)} Allowing for {joined(names)}, the difference "
+            f"{finding.contrast.title} is "
             f"{statements.in_numbers(finding, chapter.study.statistics)}. On the right, each value "
             f"is moved to the subjects' mean covariates, and the bars are the means. {why}",
             alt=f"Each subject's value against {names[0]}, and by group once adjusted.",
@@ -78,7 +78,7 @@ def show_interactions(chapter: Chapter) -> None:
     """Say whether the groups change differently between conditions, and draw the changes."""
     cohort = chapter.cohort
     names = chapter.study.covariates
-    _count(chapter, "interaction", "whether the groups change differently between the conditions")
+    _count(chapter, "interaction", "whether one factor changes the effect of the other")
     allowing = f" The changes on the right allow for {joined(names)}." if names else ""
     for number, finding, why in _shown(chapter, "interaction"):
         contrast = finding.contrast
@@ -87,7 +87,7 @@ def show_interactions(chapter: Chapter) -> None:
         chapter.figure(
             figures.interaction(people, cohort.groups, levels, _axis_label(finding)),
             f"interaction_{number}",
-            f"The change from {levels[0]} to {levels[1]}, "
+            f"{_heading(finding)} The change from {levels[0]} to {levels[1]}, "
             f"{contrast_title(contrast.a, contrast.b)}: "
             f"{statements.in_numbers(finding, chapter.study.statistics)}. "
             f"Bars are means.{allowing} {why}",
@@ -120,14 +120,15 @@ def show_correlations(chapter: Chapter) -> None:
         chapter.figure(
             figures.correlation(people, cohort.groups, score, _axis_label(finding)),
             f"correlation_{number}",
-            f"{caption} The line is least squares. {why}",
+            f"{_heading(finding)} {caption} The line is least squares. {why}",
             alt=f"Each subject's value against {score}, with a straight line.",
             data="cohort",
         )
 
 
 def _tests(chapter: Chapter, kind: str) -> pd.DataFrame:
-    return asked_for(chapter.study, finding_values.tests_of_kind(chapter.cohort, kind))
+    tests = chapter.cohort.tests
+    return tests[(tests["kind"] == kind) & ~tests["repeat"]]
 
 
 def _shown(
@@ -136,7 +137,10 @@ def _shown(
     """The findings to draw, numbered, each with why it is shown and any caution."""
     claims = findings_in(chapter.cohort.claims.dropna(subset="p"))
     claims = [each for each in claims if each.contrast.kind == kind]
-    tests = findings_in(_tests(chapter, kind))
+    tests = findings_in(asked_for(chapter.study, _tests(chapter, kind)))
+    # The pictures here are of groups. The first page draws two factors within subjects.
+    claims = [each for each in claims if each.contrast.factor not in ("file", "event")]
+    tests = [each for each in tests if each.contrast.factor not in ("file", "event")]
     if only_adjusted:
         claims = [each for each in claims if each.procedure.adjusted]
         tests = [each for each in tests if each.procedure.adjusted]
@@ -144,7 +148,7 @@ def _shown(
     shown = [(each, f"This hypothesis is {each.verdict}.") for each in claims]
     top = min(tests, key=lambda each: each.p, default=None)
     if top and not any((each.cell, each.contrast) == (top.cell, top.contrast) for each in claims):
-        chosen = f"As the clearest of {len(tests):,} tests, it overstates the effect."
+        chosen = "As the clearest of its kind, it overstates the effect."
         shown.append((top, chosen if len(tests) > 1 else ""))
     for number, (finding, why) in enumerate(shown, start=1):
         yield number, finding, f"{why} {finding.caution_text}".strip()
@@ -153,13 +157,11 @@ def _shown(
 def _count(chapter: Chapter, kind: str, question: str) -> None:
     settings = chapter.study.statistics
     if len(tests := _tests(chapter, kind)):
-        found = int((tests["p_adjusted"] < settings.alpha).sum())
-        chapter.say(
-            f"Of {counted(len(tests), 'test')} of {question}, {found or 'none'} "
-            f"{'are' if found > 1 else 'is'} significant at the {settings.alpha:g} level "
-            f"{statements.CORRECTIONS[settings.correction]}. The correction over the whole study "
-            "does not cover these tests."
-        )
+        chapter.say(f"On {question}: {statements.passes(tests, settings)}")
+
+
+def _heading(finding: Finding) -> str:
+    return f"{wording.capitalized(statements.cell_name(finding))}."
 
 
 def _axis_label(finding: Finding) -> str:

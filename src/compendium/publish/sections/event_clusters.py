@@ -1,7 +1,7 @@
 """Cluster tests of the cohort's event-related averages and maps."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,10 +18,12 @@ from compendium.methods.core.interface import also_spelt
 from compendium.methods.inference.clusters import cluster_test
 from compendium.methods.inference.two_sample import adjust
 from compendium.publish.chapter import Chapter
-from compendium.publish.sections.comparisons import comparisons
-from compendium.publish.sections.event_values import stack, stacked
+from compendium.publish.sections.comparisons import cautions_on, comparisons
+from compendium.publish.sections.event_values import join_recordings, stack
 from compendium.publish.sections.events import needs_trials
 
+_QUANTITIES = {"average": "erp_mean", "PPC": "ppc", "ERD/ERS": "erd"}
+"""What each kind of map holds, by its name in ``measures.csv``."""
 _UNEQUAL = 1.15
 """The ratio of two sides' mean numbers of trials from which they count as unequal."""
 
@@ -59,13 +61,15 @@ def cluster_tests(cohort: Cohort, n_resamples: int) -> Iterator[ClusterTest]:
         for each in comparisons(cohort, values):
             a, b = values[each.a], values[each.b]
             if (a.notnull().all("recording") & b.notnull().all("recording")).any():
-                options = {"n_resamples": n_resamples, "seed": cohort.study.seed}
+                options: dict[str, Any] = {"n_resamples": n_resamples, "seed": cohort.study.seed}
+                options["covariates"] = each.covariates
                 result = cluster_test(a, b, paired=each.paired, places=cohort.positions, **options)
                 trials = {
                     "trials_a": float(a["n_trials"].mean()),
                     "trials_b": float(b["n_trials"].mean()),
                 }
                 result = result.assign_attrs(trials, n_a=len(a), n_b=len(b))
+                result.attrs["cautions"] = cautions_on(cohort, each, _QUANTITIES[label])
                 yield ClusterTest(label, each.title, result)
 
 
@@ -81,7 +85,7 @@ def _blocks(cohort: Cohort, label: str) -> xr.DataArray:
         for block in range(stored.sizes["block"]):
             maps.append(picks[label](stored.isel(block=block)))
             rows.append(identity(as_subject(recording, block)) | {"n_trials": stored.n_trials})
-    return stacked(cohort, maps, rows)
+    return join_recordings(cohort, maps, rows)
 
 
 def _binned(stored: xr.Dataset) -> xr.DataArray:
@@ -96,13 +100,20 @@ def _thinned(stored: xr.Dataset, name: str) -> xr.DataArray:
     return stored[name].where(stored["edge"] == 0).sel(time=slice(0, None))[:, ::3, ::3]
 
 
-def cluster_table(tests: Sequence[ClusterTest]) -> pd.DataFrame:
+def cluster_table(tests: Sequence[ClusterTest], alpha: float = 0.05) -> pd.DataFrame:
     """Each test's heaviest cluster, with Holm's adjustment. A test without clusters has p = 1."""
     rows = []
     for label, title, result in tests:
-        row = {"map": label, "contrast": title, "n": f"{result.n_b}, {result.n_a}", "p": 1.0}
+        row: dict[str, Any] = {
+            "map": label,
+            "contrast": title,
+            "n": f"{result.n_b}, {result.n_a}",
+            "p": 1.0,
+        }
         if result.sizes["cluster"]:
             row |= _heaviest_cluster(result)
+        if row["p"] < alpha and result.attrs.get("cautions"):
+            row["cautions"] = result.attrs["cautions"]
         rows.append(row)
     table = pd.DataFrame(rows).fillna("")
     table.insert(4, "p adjusted", adjust(table["p"], "holm"))
@@ -160,7 +171,7 @@ def show_clusters(chapter: Chapter, tests: list[ClusterTest], n_resamples: int =
     if not tests:
         return
     chapter.table(
-        cluster_table(tests),
+        cluster_table(tests, chapter.study.statistics.alpha),
         "clusters",
         f"The heaviest cluster of each test, from up to {n_resamples} permutations, with points "
         "admitted at p < 0.05. The adjustment is Holm's, over the rows of this table. "
@@ -192,9 +203,15 @@ def say_cluster_findings(chapter: Chapter, tests: list[ClusterTest]) -> None:
     """Say how many cluster tests find a difference after adjustment."""
     if not tests:
         return
-    found = (cluster_table(tests)["p adjusted"] < chapter.study.statistics.alpha).sum()
-    chapter.say(
-        f"After adjustment, a difference is found by {found or 'none'} of the "
+    alpha = chapter.study.statistics.alpha
+    table = cluster_table(tests, alpha)
+    found = table[table["p adjusted"] < alpha]
+    text = (
+        f"After adjustment, a difference is found by {len(found) or 'none'} of the "
         f"{counted(len(tests), 'cluster test')}."
-        + ("" if found else " This does not show that there is none.")
     )
+    if found.empty:
+        text += " This does not show that there is none."
+    elif "cautions" in found and (flagged := found["cautions"].ne("").sum()):
+        text += f" Take care: the table gives cautions for {flagged} of them."
+    chapter.say(text)

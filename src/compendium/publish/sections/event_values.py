@@ -30,10 +30,10 @@ def stack(cohort: Cohort, name: str, pick: Callable[[xr.Dataset], xr.DataArray])
     for recording, stored in cohort.analysis(name).items():
         parts.append(pick(stored).copy())
         rows.append(identity(recording) | {"n_trials": int(stored.attrs["n_trials"])})
-    return stacked(cohort, parts, rows)
+    return join_recordings(cohort, parts, rows)
 
 
-def stacked(cohort: Cohort, parts: list[xr.DataArray], rows: list[dict]) -> xr.DataArray:
+def join_recordings(cohort: Cohort, parts: list[xr.DataArray], rows: list[dict]) -> xr.DataArray:
     """Join some parts along ``recording``, each labelled by its row."""
     times = min((part["time"].values for part in parts), key=len)
     parts = [p if np.array_equal(p["time"], times) else p.interp(time=times) for p in parts]

@@ -5,28 +5,25 @@ import pandas as pd
 
 from compendium.cohort.base.recording import UNIT
 from compendium.cohort.comparing.contrasts import (
+    CELL,
     as_compared,
-    by_subject,
     of_subjects,
     per_subject,
     rows_of_cell,
     variables,
 )
 from compendium.cohort.comparing.findings import Finding, findings_in
+from compendium.cohort.comparing.robustness import keys_of
+from compendium.cohort.comparing.testing import run_tests
 from compendium.cohort.results import Cohort
-
-
-def tests_of_kind(cohort: Cohort, kind: str) -> pd.DataFrame:
-    """The table that holds the study's differences, interactions or correlations."""
-    tables = {"difference": "statistics", "interaction": "interactions"}
-    return getattr(cohort, tables.get(kind, "correlations"))
+from compendium.cohort.tabulating.blocks import in_blocks
 
 
 def in_every_region(cohort: Cohort, finding: Finding) -> list[Finding]:
     """The same test in each region. A hypothesis stands alone, since it named its region."""
     if finding.verdict:
         return [finding]
-    tests = tests_of_kind(cohort, finding.contrast.kind)
+    tests = cohort.tests
     alike = tests[(tests["measure"] == finding.measure) & (tests["band"] == finding.band)]
     return [each for each in findings_in(alike) if each.contrast == finding.contrast]
 
@@ -35,32 +32,41 @@ def subject_rows(cohort: Cohort, finding: Finding) -> pd.DataFrame:
     """The values behind a difference or an interaction, on the scale of its test."""
     contrast = finding.contrast
     rows = as_compared(rows_of_cell(cohort.compared, finding.cell))
-    rows = rows[rows[contrast.factor].isin([contrast.a, contrast.b])]
-    if contrast.condition_a:
-        return rows[rows["condition"].isin([contrast.condition_a, contrast.condition_b])]
-    other = "condition" if contrast.factor == "group" else "group"
-    return rows[rows[other] == contrast.within] if contrast.within else rows
+    rows = rows[rows["condition"].isin(cohort.design.conditions_of(contrast))]
+    if contrast.factor == "group":
+        return rows[rows["group"].isin([contrast.a, contrast.b])]
+    return rows[rows["group"] == contrast.within] if contrast.within else rows
 
 
-def on_the_head(cohort: Cohort, finding: Finding) -> tuple[pd.Series, bool]:
-    """The effect by channel or by pair, and whether each channel has a value of its own.
+def on_the_head(cohort: Cohort, finding: Finding) -> tuple[pd.Series, float]:
+    """The finding's estimate at each channel or for each pair, and how far its colours must reach.
 
-    A difference in a measure is taken channel by channel, or for the region's pairs, and is not
-    adjusted for covariates. Anything else is known only by region, and a channel then takes the
-    value of the smallest region that holds it.
+    It is empty if the quantity is known only by region. The colours reach twice as far as a typical
+    interval's margin, so that what chance gives stays pale.
     """
     measure = cohort.measures.get(finding.measure)
-    mapped = measure and measure.kind != "cross-frequency" and finding.region in cohort.regions
-    if mapped and finding.contrast.kind == "difference":
-        values = _by_channel_or_pair(cohort, finding)
-        a, b, paired = finding.contrast.samples(values)
-        difference = (b - a).mean() if paired else b.mean() - a.mean()
-        return difference, values.columns.nlevels == 1
-    by_region = {each.region: each.estimate[0] for each in in_every_region(cohort, finding)}
-    placed = [name for name in by_region if name in cohort.regions]
-    placed.sort(key=lambda name: (name == finding.region, -len(cohort.regions[name].channels)))
-    channels = {c: by_region[name] for name in placed for c in cohort.regions[name].channels}
-    return pd.Series(channels, dtype=float), False
+    if not measure or measure.kind == "cross-frequency" or finding.region not in cohort.regions:
+        return pd.Series(dtype=float), 0.0
+    values = cohort.design.with_margins(_by_channel_or_pair(cohort, finding))
+    if in_blocks(cohort):  # whole recordings have a difference, and no test
+        a, b, _ = finding.contrast.samples(values)
+        return b.mean() - a.mean(), finding.difference_high - finding.difference_low
+    cells = pd.MultiIndex.from_product([[measure.name], range(values.shape[1])], names=CELL[:2])
+    named = values.set_axis(cells, axis=1)
+    tests = run_tests(named, [finding.contrast], cohort.study, cohort.participants)
+    if finding.contrast.variable:
+        return tests["effect"].set_axis(values.columns), 1.0
+    widths = tests["difference_high"] - tests["difference_low"]
+    return tests["difference"].set_axis(values.columns), float(np.nan_to_num(widths.median()))
+
+
+def under_alternatives(cohort: Cohort, finding: Finding) -> pd.DataFrame:
+    """The finding's standardized effect and its interval, in the study and in each alternative."""
+    rows = rows_of_cell(cohort.robustness, finding.cell)
+    rows = rows.loc[[key[-1] == finding.contrast for key in keys_of(rows)]]
+    columns = ["effect", "effect_low", "effect_high"]
+    own = pd.DataFrame([[getattr(finding, name) for name in columns]], ["this study"], columns)
+    return pd.concat([own, rows.set_index("alternative")[columns]])
 
 
 def _by_channel_or_pair(cohort: Cohort, finding: Finding) -> pd.DataFrame:
@@ -115,7 +121,7 @@ def scores(cohort: Cohort, finding: Finding) -> pd.DataFrame:
 
 
 def _cell(cohort: Cohort, finding: Finding) -> pd.DataFrame:
-    return by_subject(rows_of_cell(cohort.table, finding.cell))
+    return cohort.design.values(rows_of_cell(cohort.table, finding.cell))
 
 
 def _complete(

@@ -12,9 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from compendium import wording
-from compendium.cohort.base.labels import counted, listed
-from compendium.cohort.comparing.cautions import caution_sentence
-from compendium.cohort.comparing.contrasts import CONTRAST_COLUMNS, rows_of_cell
+from compendium.cohort.base.labels import counted
+from compendium.cohort.comparing.contrasts import CONTRAST_LABELS, rows_of_cell
 from compendium.cohort.comparing.findings import Finding, findings_in
 from compendium.cohort.comparing.statistics import FEW
 from compendium.cohort.quantities import label_of, quantity, unit_of
@@ -24,13 +23,22 @@ from compendium.cohort.tabulating.blocks import in_blocks
 from compendium.figures.cohort import subjects
 from compendium.figures.designs import scatter
 from compendium.figures.findings import MOST_LINES, finding_figure
+from compendium.figures.head import use_places
 from compendium.figures.theme import plain, use_theme
+from compendium.figures.trust import alternatives_figure
 from compendium.publish import statements
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections import finding_values
 from compendium.publish.sections.event_values import has_baseline
+from compendium.publish.statements import caution_sentence
 
-_MOST_ROWS = 10
+_ROBUST = {
+    "yes": "It holds: every alternative keeps its sign and at least half of its size.",
+    "no": "It fades: some alternative leaves under half of it, or cannot test it.",
+    "reverses": "It reverses: some alternative finds the opposite, so do not claim its direction.",
+}
+_UNRELIABLE = 0.5
+"""Below this ICC, the differences between subjects are mostly noise."""
 _MOST_OTHER_SAMPLES = 3
 _CAPTION_WIDTH = 135
 """The characters in a line of the text under a figure of :func:`draw_finding`."""
@@ -49,7 +57,7 @@ def clearest(tests: pd.DataFrame) -> list[Finding]:
 
     Each measure's clearest finding comes before any measure's second, so that the first few differ.
     """
-    alike = ["measure", "band", *(name for name in CONTRAST_COLUMNS if name in tests)]
+    alike = ["measure", "band", *(name for name in CONTRAST_LABELS if name in tests)]
     best = tests.sort_values("p", kind="stable").drop_duplicates(alike)
     turn = best.groupby("measure").cumcount().to_numpy()
     return findings_in(best.iloc[np.argsort(turn, kind="stable")])
@@ -77,6 +85,7 @@ def draw_finding(cohort: Cohort, finding: Finding) -> Figure:
     """
     with plt.rc_context():
         use_theme()
+        use_places(cohort.positions)
         fig, caption = _picture(cohort, finding)
         origin = "The cohort is simulated." if cohort.simulated else ""
         text = " ".join([caption, *_cautions(cohort, finding), origin])
@@ -92,30 +101,45 @@ def show_finding(chapter: Chapter, finding: Finding, name: str, opening: str = "
     chapter.figure(fig, name, f"{opening} {caption}".strip(), alt=alt, data="cohort")
     if cautions := _cautions(chapter.cohort, finding):
         chapter.note(" ".join(cautions))
+    if finding.robust:
+        _show_alternatives(chapter, finding, f"{name}_alternatives")
 
 
-def show_list(chapter: Chapter, found: list[Finding], name: str, caption: str) -> None:
-    """List findings, each by its clearest region."""
-    shown = found[:_MOST_ROWS]
+def _show_alternatives(chapter: Chapter, finding: Finding, name: str) -> None:
+    unit = "r" if finding.contrast.variable else "dz" if finding.procedure.paired else "g"
+    effects = finding_values.under_alternatives(chapter.cohort, finding)
+    chapter.figure(
+        alternatives_figure(effects, f"Standardized effect ({unit})"),
+        name,
+        f"{wording.capitalized(statements.cell_name(finding))}, {finding.contrast.title}, under "
+        f"each alternative, with its {wording.confidence(chapter.study.statistics.alpha)} "
+        f"interval. {_ROBUST[finding.robust]}",
+        alt="The same effect with its interval, once for each alternative analysis.",
+        data="cohort",
+    )
+
+
+def show_list(
+    chapter: Chapter, found: list[Finding], name: str, caption: str, fold: str = ""
+) -> None:
+    """Tabulate some tests, each with its details."""
     rows = [
         {
             "Measure": statements.quantity_name(each),
             "Comparison": each.contrast.title,
-            "Clearest in": wording.with_unit(wording.region_name(each.region), each.rests_on),
+            "Region": wording.with_unit(wording.region_name(each.region), each.rests_on),
         }
-        for each in shown
+        for each in found
     ]
-    if len(found) > _MOST_ROWS:
-        caption += f" These are the first {_MOST_ROWS} of {len(found)}."
-    numbers = statements.in_columns(shown, chapter.study.statistics)
-    chapter.table(pd.DataFrame(rows).join(numbers), name, caption)
+    numbers = statements.in_columns(found, chapter.study.statistics)
+    chapter.table(pd.DataFrame(rows).join(numbers), name, caption, fold=fold)
 
 
 def show_tally(chapter: Chapter, measures: Sequence[str], name: str) -> None:
     """Count each measure's tests and findings, and give its test with the smallest p."""
     settings = chapter.study.statistics
     every = chapter.cohort.statistics
-    tests = every[every["measure"].isin(measures)]
+    tests = statements.distinct(every[every["measure"].isin(measures)])
     if tests.empty:
         return
     by_measure = [own for each in measures if len(own := tests[tests["measure"] == each])]
@@ -149,7 +173,8 @@ def show_tally(chapter: Chapter, measures: Sequence[str], name: str) -> None:
 
 def _picture(cohort: Cohort, finding: Finding) -> tuple[Figure, str]:
     """A finding's three panels, and their caption."""
-    head, smooth = finding_values.on_the_head(cohort, finding)
+    head, least = finding_values.on_the_head(cohort, finding)
+    of_pairs = head.index.nlevels == 2
     ringed = cohort.regions[finding.region].channels if finding.region in cohort.regions else ()
     regions = finding_values.in_every_region(cohort, finding)
     intervals = pd.DataFrame(
@@ -159,18 +184,17 @@ def _picture(cohort: Cohort, finding: Finding) -> tuple[Figure, str]:
     )
     label = ", ".join(filter(None, (finding.contrast.title, wording.difference_unit(finding.unit))))
     middle = partial(_draw_subjects, cohort, finding)
-    fig = finding_figure(head, ringed, middle, intervals, label, smooth=smooth)
+    fig = finding_figure(
+        head, ringed, middle, intervals, label, smooth=len(head) > 0 and not of_pairs, least=least
+    )
     title = wording.capitalized(statements.cell_name(finding))
     fig.suptitle(plain(title), x=0, ha="left", weight="bold")
 
-    parts = [_statement(cohort, finding, regions), _elsewhere(cohort, finding)]
-    of_pairs = head.index.nlevels == 2
+    parts = [f"{title}.", _statement(cohort, finding), _elsewhere(cohort, finding)]
     if of_pairs and head.count() > MOST_LINES:
         parts.append(f"The head shows the {MOST_LINES} pairs that differ most.")
-    elif not of_pairs and len(head) and not smooth:
-        parts.append("On the head, each channel has its region's value.")
-    if finding.procedure.adjusted and (smooth or of_pairs):
-        parts.append("The head does not allow for the covariates.")
+    elif head.empty and ringed:
+        parts.append("This quantity has one value for the region, whose electrodes the head shows.")
     return fig, " ".join(filter(None, parts))
 
 
@@ -189,7 +213,7 @@ def _draw_subjects(cohort: Cohort, finding: Finding, ax: Axes) -> None:
     subjects(rows, groups, conditions, label, ax)
 
 
-def _statement(cohort: Cohort, finding: Finding, regions: list[Finding]) -> str:
+def _statement(cohort: Cohort, finding: Finding) -> str:
     settings = cohort.study.statistics
     procedure = finding.procedure
     is_correlation = bool(finding.contrast.variable)
@@ -214,10 +238,6 @@ def _statement(cohort: Cohort, finding: Finding, regions: list[Finding]) -> str:
     if finding.rests_on:
         text += f" Each value rests on {finding.rests_on}."
 
-    passed = [each for each in regions if each.p_adjusted < settings.alpha]
-    if others := statements.other_regions(finding, passed):
-        text += f" It reaches {settings.alpha:g} {statements.CORRECTIONS[settings.correction]} in "
-        text += f"{counted(len(others), 'other region')} too: {listed(others, 6)}."
     return text
 
 
@@ -231,12 +251,14 @@ def _elsewhere(cohort: Cohort, finding: Finding) -> str:
         for each in findings_in(rows_of_cell(cohort.statistics, finding.cell))
         if each.contrast != contrast and replace(each.contrast, within=contrast.within) == contrast
     ]
+    others = [each for each in others if each.contrast.within]
     sentences = [
         f"In {each.contrast.within}, the difference is "
         f"{wording.estimate(*each.estimate, each.unit)}."
         for each in others[:_MOST_OTHER_SAMPLES]
     ]
     related = rows_of_cell(cohort.interactions, finding.cell)
+    related = related[related["factor"] == "group"]
     levels = related[[f"{contrast.factor}_a", f"{contrast.factor}_b"]]
     interactions = findings_in(related[(levels == [contrast.a, contrast.b]).all(axis=1)])
     if len(others) == len(interactions) == 1:
@@ -265,6 +287,13 @@ def _cautions(cohort: Cohort, finding: Finding) -> list[str]:
             "The trials have no baseline, so this amplitude is measured from each trial's own "
             "mean. An opposite difference elsewhere in the trial could therefore produce it."
         )
+    if finding.icc < _UNRELIABLE:
+        cautions.append(
+            "This cell is measured unreliably: in one of its conditions, the odd and the even "
+            f"windows agree by an ICC of only {wording.with_minus(f'{finding.icc:.2f}')}."
+        )
+    if not cohort.design.is_replicated(finding.contrast):
+        cautions.append(statements.UNREPLICATED)
     if finding.p_in_groups > alpha > finding.p:
         cautions.append(
             f"Within the groups r is {wording.signed(finding.r_in_groups)} "

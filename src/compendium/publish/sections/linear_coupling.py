@@ -42,7 +42,9 @@ def show_distance(chapter: Chapter, family: Family) -> None:
         floor = chapter.cohort.parameters(family.main)["floor"].mean()
         remark = "The dotted line is the floor 1/K, which independent channels give."
     fig = cohort_panels.coherence_by_distance(pairs, columns, family.band, floor)
-    show_distance_figure(chapter, fig, pairs, columns, what="coupling", remark=remark)
+    show_distance_figure(
+        chapter, fig, pairs, columns, what="coupling", band=family.band, remark=remark
+    )
 
 
 def show_estimators(chapter: Chapter, family: Family) -> None:

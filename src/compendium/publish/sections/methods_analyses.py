@@ -48,7 +48,7 @@ def network_sentences(cohort: Cohort) -> Iterator[str]:
         if measures := [name for name in measures if f"{name}_efficiency" in tested]:
             yield (
                 f"The tests below also covered graph measures of {joined(map(label_of, measures))} "
-                f"at a density of {100 * settings.density:g}%, which we do not report."
+                f"at a density of {100 * settings.density:g}%."
             )
         return
     if measures:
@@ -150,7 +150,7 @@ def event_sentences(cohort: Cohort) -> Iterator[str]:
         yield (
             f"We also took {joined(map(label_of, over_trials))} over trials at each time, from "
             "the Hilbert transform in each band, and averaged over each time window, leaving out "
-            "times within one over the band's width of either end of the trial."
+            "the times within 1 / bandwidth seconds of either end of the trial."
         )
     if events.ica and (fits := cohort.analysis("erp_ica")):
         sizes = pd.Series([fit.sizes["component"] for fit in fits.values()])

@@ -1,10 +1,8 @@
-"""The methods section of a paper, written from what a run did, and the works that it cites."""
+"""The methods section of a paper, written from what a run did."""
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
 from importlib.metadata import version
-from typing import Any
 
 import pandas as pd
 
@@ -14,14 +12,14 @@ from compendium.cohort.preparing.filtering import NOTCH_QUALITY
 from compendium.cohort.results import Cohort
 from compendium.cohort.settings.preparation import Bipolar
 from compendium.cohort.settings.study import Study
+from compendium.publish.citations import cited
 from compendium.publish.sections.methods_analyses import (
     event_sentences,
     network_sentences,
     surrogate_sentences,
 )
 from compendium.publish.sections.methods_cleaning import cleaning_sentences
-from compendium.publish.sections.methods_statistics import statistics_sentences
-from compendium.resources import bundled
+from compendium.publish.sections.methods_statistics import check_sentences, statistics_sentences
 from compendium.wording import joined, span
 
 _REFERENCES = {
@@ -50,6 +48,9 @@ _PHRASES = {
     "tapers": "{} tapers",
     "resolution_hz": "frequency bins {} Hz apart",
     "band": "the band {}",
+    "total": "a total range of {}",
+    "fit_range": "a fitted range of {}",
+    "bandwidth_hz": "a bandwidth of {} Hz",
     "omega0": "ω₀ = {}",
     "rate_hz": "a sampling rate of {} Hz",
     "order": "a model order of {}",
@@ -62,41 +63,6 @@ _PHRASES = {
 """The parameters that a reader needs in order to repeat a measure, each in words."""
 
 
-@cache
-def bibliography() -> Any:
-    """Every entry of the book's bibliography, by its key."""
-    from pybtex.database import parse_file
-
-    return parse_file(bundled("book", "references.bib"), encoding="utf-8").entries
-
-
-def cited(key: str) -> str:
-    """A work by author and year.
-
-    Examples
-    --------
-    >>> cited("welch1967"), cited("stam2002"), cited("vinck2011")
-    ('Welch 1967', 'Stam and van Dijk 2002', 'Vinck et al. 2011')
-    """
-    entry = bibliography()[key]
-    names = [" ".join(x.prelast_names + x.last_names).strip("{}") for x in entry.persons["author"]]
-    authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
-    return f"{authors} {entry.fields['year']}"
-
-
-def bibtex(text: str) -> str:
-    """The entries of the works that a text cites as "Welch 1967" or as "Welch (1967)".
-
-    Examples
-    --------
-    >>> bibtex("After Welch (1967).").partition(",")[0]
-    '@article{welch1967'
-    """
-    bare = re.sub(r",? \(?(\d{4})", r" \1", text)
-    keys = [key for key in bibliography() if re.search(rf"\b{re.escape(cited(key))}", bare)]
-    return "\n".join(bibliography()[key].to_string("bibtex") for key in sorted(keys))
-
-
 def methods_paragraphs(cohort: Cohort) -> list[str]:
     """Describe the recordings, their preparation, each measure and analysis, and the tests.
 
@@ -104,7 +70,7 @@ def methods_paragraphs(cohort: Cohort) -> list[str]:
     surrogate tests and event-related activity have a paragraph only if the study has them.
     """
     before = (_recordings, _preparation, _bands_and_regions)
-    after = (network_sentences, surrogate_sentences, event_sentences, _statistics)
+    after = (network_sentences, surrogate_sentences, event_sentences, _tests_and_software)
     paragraphs = [
         *(" ".join(part(cohort)) for part in before),
         *_measures(cohort),
@@ -128,10 +94,13 @@ def _recordings(cohort: Cohort) -> Iterator[str]:
         )
         text += f" in {counted(len(cohort.conditions), 'condition')} ({levels})"
     yield f"{text}, on {span(used['n_channels'])} channels sampled at {span(used['sfreq'])} Hz."
-    left_out = quality.loc[quality["status"] != "ok", "status"].value_counts()
+    # A file has a row for each of its conditions, and takes part if any of them does.
+    left_out = quality[~quality["file"].isin(used["file"])].drop_duplicates("file")
     if len(left_out):
-        reasons = joined(f"{n} {status}" for status, n in left_out.items())
-        yield f"Of {counted(len(quality), 'file')}, {left_out.sum()} took no part ({reasons})."
+        counts = left_out["status"].value_counts()
+        reasons = joined(f"{n} {status}" for status, n in counts.items())
+        files = counted(quality["file"].nunique(), "file")
+        yield f"Of {files}, {len(left_out)} took no part ({reasons})."
 
 
 def preparation(study: Study) -> str:
@@ -169,6 +138,8 @@ def _preparation(cohort: Cohort) -> Iterator[str]:
 
 def _signal(study: Study, cleaning: Iterable[str]) -> Iterator[str]:
     """What was done to the continuous signal, in order."""
+    if study.reading.gain != 1:
+        yield f"Every voltage was multiplied by a gain of {study.reading.gain:g}."
     segment = study.segment
     if segment.start or segment.duration:
         end = f"{segment.start + segment.duration:g} s" if segment.duration else "its end"
@@ -234,13 +205,20 @@ def _measures(cohort: Cohort) -> Iterator[str]:
             text = f"{text.removesuffix('.')} ({cited(measure.citation)})."
         phrases = {k: x.format(_worded(values[k])) for k, x in _PHRASES.items() if k in values}
         if {"segments", "segment"} <= set(phrases):
-            phrases["segments"] += phrases.pop("segment").removeprefix("segments")
+            phrases["segments"] += f" of {_worded(values['segment'])} s"
+            del phrases["segment"]
         if phrases:
             text += f" It used {joined(phrases.values())}."
         if "trim_s" in values and values.get("trim") is None:
-            text += " One over the band's width was left out at each end, where the filter settles."
+            seconds = span(numbers["trim_s"].round(2))
+            text += (
+                f" At each end, {seconds} s (1 / bandwidth) were left out for the filter to settle."
+            )
         elif values.get("trim"):
             text += f" At each end, {values['trim']:g} s were left out while the filter settled."
+        if others := chosen.model_fields_set - {*_PHRASES, "trim", "method"}:
+            stated = chosen.model_dump(mode="json", include=others)
+            text += f" We set {joined(f'{key} to {value}' for key, value in stated.items())}."
         yield text
 
 
@@ -273,7 +251,8 @@ def _bands_and_regions(cohort: Cohort) -> Iterator[str]:
     yield f"They were then averaged over the channels, or the pairs, of each region ({regions})."
 
 
-def _statistics(cohort: Cohort) -> Iterator[str]:
+def _tests_and_software(cohort: Cohort) -> Iterator[str]:
     yield from statistics_sentences(cohort)
+    yield from check_sentences(cohort)
     tools = joined(f"{name} {version(name)}" for name in ("MNE", "SciPy", "pingouin"))
     yield f"The analysis used compendium {__version__} with {tools}, and seed {cohort.study.seed}."

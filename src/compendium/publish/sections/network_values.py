@@ -35,6 +35,7 @@ def sweep_tests(cohort: Cohort, sweeps: xr.Dataset) -> pd.DataFrame:
                 paired=each.paired,
                 n_resamples=study.graphs.n_resamples,
                 seed=study.seed,
+                covariates=each.covariates,
             )
             rows += [(each.title, name, *row) for row in test.to_pandas().dropna().itertuples()]
     return pd.DataFrame(rows, columns=["comparison", "property", "at", "difference", "t", "p"])

@@ -24,6 +24,7 @@ from compendium.publish.sections.network_values import (
     shared_threshold,
     strongest_points,
 )
+from compendium.wording import capitalized
 
 _PANELS = {
     "threshold": ["degree", "clustering", "path_length", "efficiency"],
@@ -124,7 +125,7 @@ def show_mean_networks(chapter: Chapter, networks: Networks | None) -> None:
         f"{title}\n{count_edges(graph, directed=directed)} edges": graph
         for title, graph in graphs.items()
     }
-    axis_label = plain(f"{label[0].upper()}{label[1:]}, {networks.band}")
+    axis_label = plain(f"{capitalized(label)}, {networks.band}")
     chapter.figure(
         drawing.networks(titled, axis_label, directed=directed),
         "group_networks",

@@ -7,10 +7,12 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
+from compendium.cohort.comparing.findings import findings_in
+from compendium.cohort.results import Cohort
 from compendium.figures import coupling
-from compendium.figures.cohort import Panel, matrices, subject_grid
+from compendium.figures.cohort import matrices
 from compendium.publish.chapter import Chapter
-from compendium.wording import region_name
+from compendium.wording import joined, region_name
 
 _MOST_NOTES = 3
 _PARAMETERS = {
@@ -58,10 +60,27 @@ class Family:
         return len(self.pairs().dropna(subset=["distance", self.labels[self.main]])) >= 3
 
 
+def unadjusted_dots(cohort: Cohort) -> str:
+    """What to append to the caption of subjects' values, if the tests allow for covariates."""
+    if not cohort.study.covariates or len(cohort.groups) < 2:
+        return ""
+    return f" The dots do not allow for {joined(cohort.study.covariates)}, as the tests do."
+
+
+def leading_band(chapter: Chapter, measures: Sequence[str]) -> str | None:
+    """The band of the clearest discovery in some measures, if there is one."""
+    tests = [chapter.tests_of(name) for name in measures if chapter.cohort.wants(name)]
+    alpha = chapter.study.statistics.alpha
+    found = [test for rows in tests for test in findings_in(rows[rows["p_adjusted"] < alpha])]
+    return min(found, key=lambda test: test.p).band if found else None
+
+
 def load_family(chapter: Chapter, labels: Mapping[str, str], band: str | None = None) -> Family:
     """Fetch the measures in ``labels`` that the study asks for, and name the others in a note."""
     found, wanted = {}, list(filter(chapter.cohort.wants, labels))
     chapter.cohort.compute(wanted)  # together, so that each recording is read once
+    if band is None and (band := leading_band(chapter, wanted)):
+        chapter.say(f"The pictures show the {band} band, which has the clearest finding.")
     for name in wanted:
         values = chapter.measure(name, band=band)
         if values is not None:
@@ -112,14 +131,16 @@ def show_distance_figure(
     columns: Sequence[str],
     *,
     what: str,
+    band: str,
     remark: str = "",
 ) -> None:
     """Show a figure of ``what`` against distance, and the rank correlations of its ``columns``."""
     chapter.figure(
         fig,
         "cohort_distance",
-        "Each dot is a pair of channels, averaged over all recordings and placed by the distance "
-        f"between its electrodes on the flat map of the head. {remark}".rstrip(),
+        f"{joined(columns)} in the {band} band. Each dot is a pair of channels, averaged over all "
+        "recordings and placed by the distance between its electrodes on the flat map of the head. "
+        f"{remark}".rstrip(),
         alt=f"Scatter plots of {what} against the distance between electrodes.",
         data="cohort",
     )
@@ -155,17 +176,17 @@ def show_subjects(
             f"No pair lies in the region “{place}”. The regions are: {', '.join(cohort.regions)}."
         )
         return
-    caption = f"Each subject's value in the {band} band, in the region “{region_name(place)}”."
+    caption = f"{joined(family.labels.values())} of each subject in the {band} band, "
+    caption += f"in the region “{region_name(place)}”."
     if not region:
         caption += (
             " Where regions were tested, this is the one with the smallest p for the first "
             "measure, so the picture flatters the effect."
         )
-    panels = [Panel(label, rows[rows["measure"] == name]) for name, label in family.labels.items()]
     chapter.figure(
-        subject_grid(panels, cohort.groups, cohort.conditions, f"{band}, {place}"),
+        coupling.subject_panels(rows, family.labels, cohort.groups, cohort.conditions),
         "cohort_subjects",
-        caption,
+        caption + unadjusted_dots(cohort),
         alt=f"Dot and box plots of each subject's value, one panel for each {kind}.",
         data="cohort",
     )

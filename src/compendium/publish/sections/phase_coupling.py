@@ -103,4 +103,4 @@ def show_distance(chapter: Chapter, family: Family) -> None:
     pairs, columns = family.pairs(), list(family.labels.values())
     fig = pair_panels(pairs, "distance", columns, share=True)
     fig.supylabel(f"Mean in {plain(family.band)}", size="medium")
-    show_distance_figure(chapter, fig, pairs, columns, what="each measure")
+    show_distance_figure(chapter, fig, pairs, columns, what="each measure", band=family.band)

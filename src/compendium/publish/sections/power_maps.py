@@ -17,6 +17,7 @@ from compendium.figures.head import positions
 from compendium.figures.recordings import band_maps
 from compendium.methods.inference.two_sample import adjust
 from compendium.publish.chapter import Chapter
+from compendium.publish.sections.pairwise import unadjusted_dots
 from compendium.publish.statements import CORRECTIONS
 
 
@@ -90,7 +91,7 @@ def channel_differences(
     table = pd.DataFrame(values.values.reshape(len(who), -1), who, cells).sort_index()
 
     groups = values.attrs["groups"] if factor == "group" else []
-    titles, differences, marks = [], [], []
+    titles, differences, marks, widths = [], [], [], []
     for contrast in contrasts(groups, values.attrs["conditions"], statistics.contrasts):
         if contrast.factor != factor:
             continue
@@ -105,6 +106,7 @@ def channel_differences(
         titles.append(f"{contrast_title(contrast.a, contrast.b)}\n{heading}")
         # A lone subject has a difference to show, though no test.
         differences.append(tests["difference"].fillna(means.reset_index(drop=True)))
+        widths += (tests["difference_high"] - tests["difference_low"]).dropna().tolist()
         marks.append(adjust(tests["p"], statistics.correction) < statistics.alpha)
 
     dims = ("contrast", *axes)
@@ -115,6 +117,7 @@ def channel_differences(
             "significant": (dims, np.reshape(marks, shape).astype(bool)),
         },
         {"contrast": titles, **axes},
+        {"interval_width": np.median(widths) if widths else 0.0},
     )
 
 
@@ -156,12 +159,11 @@ def show_differences(chapter: Chapter, decibels: xr.DataArray | None, factor: st
         chapter.note(f"This study has no two {factor}s whose power could be compared.")
         return
     marked = differences["significant"]
-    source = " (compare Iordanidou 2012, Fig. 3.1)" if factor == "condition" else ""
     allowing = f", allowing for {wording.joined(names)}" if names and factor == "group" else ""
     chapter.figure(
-        band_maps(differences["difference"], "Difference (dB)", marked),
+        band_maps(differences["difference"], "Difference (dB)", marked, differences.interval_width),
         f"power_{factor}s",
-        f"The mean difference in power between {factor}s{allowing}{source}. A white dot marks "
+        f"The mean difference in power between {factor}s{allowing}. A white dot marks "
         f"p < {rules.alpha:g} at that channel, {CORRECTIONS[rules.correction]} over "
         f"the channels and bands of its row; {marked.sum().item()} are marked.",
         alt=f"A grid of head maps, a column for each band and a row for each pair of {factor}s: "
@@ -176,7 +178,8 @@ def show_subjects(chapter: Chapter, band: str) -> None:
     rows = subject_power(cohort, band)
     if rows.empty or len(cohort.recordings) == 1:
         return
-    caption = f"Each subject's {band} power in the region {rows['region'].iloc[0]}."
+    region = wording.region_name(rows["region"].iloc[0])
+    caption = f"Each subject's {band} power in the region “{region}”.{unadjusted_dots(cohort)}"
     if len(cohort.conditions) > 1:
         caption += " Lines join one subject's conditions."
     ax = subjects(

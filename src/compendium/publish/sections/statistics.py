@@ -5,19 +5,21 @@
 
 from textwrap import fill
 
+import numpy as np
 import pandas as pd
 
 from compendium import wording
 from compendium.cohort.base.labels import counted, default_band
 from compendium.cohort.comparing.claims import NOT_TESTABLE
 from compendium.cohort.comparing.contrasts import (
+    CONTRAST_LABELS,
     as_compared,
-    contrast_title,
+    by_contrast,
     rows_of_cell,
 )
 from compendium.cohort.comparing.findings import Finding, findings_in
 from compendium.cohort.comparing.omnibus import omnibus
-from compendium.cohort.comparing.statistics import CONTRAST, untested
+from compendium.cohort.comparing.statistics import untested
 from compendium.cohort.quantities import label_of, unit_of
 from compendium.cohort.results import Cohort
 from compendium.cohort.tabulating.blocks import ALONE, in_blocks
@@ -28,9 +30,12 @@ from compendium.publish import statements
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.cohort_overview import census
 from compendium.publish.sections.findings import asked_for, clearest
+from compendium.publish.sections.pairwise import unadjusted_dots
 from compendium.publish.statements import claim_in_words
 from compendium.wording import joined
 
+_LEAST_SCALE = 1.5
+_MOST_OPEN = 4
 NO_TESTS = (
     "Nothing could be compared. A comparison needs two groups or two conditions, with at least "
     "two subjects in each."
@@ -75,13 +80,14 @@ def count_families(statistics: pd.DataFrame, alpha: float) -> tuple[int, int]:
 
     A family is the tests of one measure in one contrast.
     """
-    smallest = statistics.groupby(["measure", *CONTRAST])["p_adjusted"].min()
+    labels = [name for name in CONTRAST_LABELS if name in statistics]
+    smallest = statistics.groupby(["measure", *labels])["p_adjusted"].min()
     return int((smallest < alpha).sum()), len(smallest)
 
 
 def count_passes(statistics: pd.DataFrame, alpha: float) -> pd.DataFrame:
     """For each measure: its tests, how many chance would pass, and how many pass by each p."""
-    names = {"p": "unadjusted", "p_adjusted": "adjusted", "p_study": "study-wide"}
+    names = statements.P_NAMES
     passed = (statistics[list(names)] < alpha).groupby(statistics["measure"], sort=False)
     sizes = pd.DataFrame({"tests": passed.size(), "by chance": alpha * passed.size()})
     return sizes.join(passed.sum().rename(columns=names))
@@ -131,8 +137,7 @@ def show_claims(chapter: Chapter) -> None:
             "claim judged, list its measure, band, region, contrast and direction under hypotheses."
         )
         return
-    tally = "; ".join(f"{n} {verdict}" for verdict, n in claims["verdict"].value_counts().items())
-    text = f"Verdicts: {tally}."
+    text = f"Verdicts: {statements.verdict_counts(claims)}."
     tested = claims[claims["verdict"] != NOT_TESTABLE]
     decided = tested[tested["p"] < alpha]
     if len(tested) > 1 and len(decided):
@@ -150,18 +155,20 @@ def show_claims(chapter: Chapter) -> None:
 def _show_evidence(chapter: Chapter, claims: pd.DataFrame, stated: pd.DataFrame) -> None:
     confidence = wording.confidence(chapter.study.statistics.alpha)
     tested = claims.set_axis(stated.index).dropna(subset="p")
-    numbers = statements.in_columns(findings_in(tested), chapter.study.statistics)
+    found = findings_in(tested)
+    numbers = statements.in_columns(found, chapter.study.statistics).set_axis(tested.index)
     sizes = stated.loc[tested.index, ["n", "effect", "detectable"]].rename(columns=str.capitalize)
     chapter.table(
-        numbers.set_axis(tested.index).join(sizes),
+        numbers.join(sizes),
         "claims_numbers",
         "The numbers behind each verdict: the estimate in its own unit, the subjects on each side "
-        f"(N, baseline first), and the effect in standard deviations, with {confidence} "
+        f"(N, baseline first), and the standardized effect (g, dz or r), with {confidence} "
         "intervals. Detectable is the effect that a t test on this many subjects would find four "
         "times in five.",
     )
+    cells = pd.Series(map(statements.cell_name, found), claims.dropna(subset="p").index)
     chapter.figure(
-        claims_forest(claims),
+        claims_forest(claims.assign(cell=cells)),
         "claims_effects",
         f"The effect behind each tested claim, with its {confidence} interval. A marker points in "
         "the direction that was claimed.",
@@ -206,7 +213,6 @@ def show_untested(chapter: Chapter) -> None:
     skipped = untested(
         cohort.compared, cohort.study, cohort.groups, cohort.conditions, cohort.participants
     )
-    skipped = asked_for(chapter.study, skipped)
     if skipped.empty:
         return
     reasons = " and ".join(f"{n:,} ({why})" for why, n in skipped["note"].value_counts().items())
@@ -224,24 +230,34 @@ def show_untested(chapter: Chapter) -> None:
 
 
 def show_effects(chapter: Chapter, measure: str | None = None) -> None:
-    """Map the effects by region and band, for one measure or else for the study's first three."""
-    statistics, shown = chapter.cohort.statistics, shown_measures(chapter, measure)
+    """Map the effects by region and band, for one measure or else for each of the study's."""
+    statistics = chapter.cohort.statistics
+    alpha = chapter.study.statistics.alpha
+    shown = shown_measures(chapter, measure)
+    if measure is None:
+        found = set(statistics.loc[statistics["p_adjusted"] < alpha, "measure"])
+        worth = {*shown, *found, *chapter.cohort.measures}
+        shown = [name for name in _compared(chapter) if name in worth]
     if not shown:
         chapter.note(
             f"No comparison of {label_of(measure)} could be made." if measure else NO_TESTS
         )
+    # One scale for every map, as wide as a typical interval, keeps what chance gives pale.
+    widths = statistics["effect_high"] - statistics["effect_low"]
+    limit = max(_LEAST_SCALE, float(np.nan_to_num(widths.median())))
     for number, name in enumerate(shown, start=1):
         own = _with_region_names(statistics[statistics["measure"] == name])
-        by_contrast = own.groupby(CONTRAST, sort=False)
-        titled = {contrast_title(a, b, within): rows for (_, a, b, within), rows in by_contrast}
+        titled = {contrast.title: rows for contrast, rows in by_contrast(own)}
         chapter.figure(
-            effect_maps(titled, chapter.study.statistics.alpha, ring="p_study"),
+            effect_maps(titled, alpha, ring="p_study", limit=limit),
             f"effects_{number}",
-            f"Standardized differences in {label_of(name)}. A dot marks a discovery, and a ring "
-            "a test that holds study-wide. Grey cells have no test.",
+            f"Standardized differences in {label_of(name)}, on the same scale as every other "
+            "measure's. A dot marks a discovery, and a ring a test that holds study-wide. Hatched "
+            "cells have no test.",
             alt=f"Maps of the effects on {label_of(name)} by region and band, one for each "
             "contrast.",
             data="cohort",
+            fold=f"The map of {label_of(name)}" if number > _MOST_OPEN else "",
         )
         chapter.findings(name)
 
@@ -254,8 +270,10 @@ def show_subjects(chapter: Chapter, measure: str | None = None) -> None:
         chapter.note("There is no comparison to illustrate.")
         return
     panels, unit = [], "block" if in_blocks(cohort) else "subject"
+    cells = []
     for name in chosen:
         test, rows = clearest_cell(cohort, name)
+        cells.append(statements.place_name(test))
         details = "; ".join(statements.detail_phrases(test, cohort.study.statistics))
         lines = [statements.place_name(test), test.contrast.title, details]
         title = "\n".join(fill(line, 45) for line in lines)
@@ -265,7 +283,8 @@ def show_subjects(chapter: Chapter, measure: str | None = None) -> None:
         subject_grid(panels, cohort.groups, cohort.conditions),
         "subjects",
         f"Each {unit}'s value of {joined(map(label_of, chosen))}, in the cell with the "
-        "smallest p. These cells were picked for their result, so they overstate the effects.",
+        f"smallest p: {'; '.join(cells)}. These cells were picked for their result, so they "
+        f"overstate the effects.{unadjusted_dots(cohort)}",
         alt=f"Dots for the {unit}s of each group and condition, over boxes of the quartiles.",
         data="cohort",
     )
@@ -329,12 +348,13 @@ def _with_region_names(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _tests(chapter: Chapter) -> pd.DataFrame:
-    return asked_for(chapter.study, chapter.cohort.statistics)
+    tests = chapter.cohort.tests
+    return tests[~tests["repeat"]]
 
 
 def _compared(chapter: Chapter) -> list[str]:
     """The measures that the study asks for and that have at least one test."""
-    return list(_tests(chapter)["measure"].unique())
+    return list(asked_for(chapter.study, chapter.cohort.statistics)["measure"].unique())
 
 
 def shown_measures(chapter: Chapter, measure: str | None) -> list[str]:

@@ -5,13 +5,12 @@ from collections.abc import Mapping
 import pandas as pd
 import xarray as xr
 
-from compendium.cohort.comparing.contrasts import contrast_title
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.results import Cohort
 from compendium.figures.cohort_panels import subnetwork_heads
 from compendium.methods.networks.statistics import network_based_statistic
 from compendium.publish.chapter import Chapter
-from compendium.publish.sections.comparisons import comparisons
+from compendium.publish.sections.comparisons import cautions_on, comparisons
 from compendium.publish.sections.network_values import (
     Networks,
     count_edges,
@@ -48,7 +47,7 @@ def subnetwork_tests(
     table : pandas.DataFrame
         A row for each significant subnetwork, or else for the largest: ``comparison``,
         ``subjects``, ``edges``, ``coupling`` (stronger or weaker), ``hubs`` (up to three nodes
-        with the most edges), ``p``, and ``relabellings``.
+        with the most edges), ``p``, ``relabellings`` and ``cautions``.
     graphs : dict
         For each comparison, t on the edges of its significant subnetworks and 0 elsewhere.
     """
@@ -61,17 +60,32 @@ def subnetwork_tests(
             edge_p=study.graphs.edge_p,
             n_resamples=study.graphs.n_resamples,
             seed=study.seed,
+            covariates=each.covariates,
             directed=values.attrs["kind"] == "directed",
         )
         numbers = found["subnetwork"].values.tolist()
         significant = [i for i in numbers if found["p"].loc[i] < study.statistics.alpha]
-        graphs[each.title] = found["t"].where(found["member"].isin(significant), 0)
+        cautions = ""
+        if significant:
+            cautions = cautions_on(cohort, each, str(values.name), str(values["band"].item()))
+        graph = found["t"].where(found["member"].isin(significant), 0)
+        graphs[each.title] = graph.assign_attrs(contrast=each.contrast, cautions=cautions)
         sizes = f"{len(each.a)} pairs" if each.paired else f"{len(each.b)} and {len(each.a)}"
         described = [_summary(found, i) for i in significant or numbers[:1]]
         if not described:  # no edge passed the first threshold
             described = [(0, "", "", 1.0)]
-        rows += [(each.title, sizes, *one, found.sizes["relabelling"]) for one in described]
-    columns = ["comparison", "subjects", "edges", "coupling", "hubs", "p", "relabellings"]
+        count = found.sizes["relabelling"]
+        rows += [(each.title, sizes, *one, count, cautions) for one in described]
+    columns = [
+        "comparison",
+        "subjects",
+        "edges",
+        "coupling",
+        "hubs",
+        "p",
+        "relabellings",
+        "cautions",
+    ]
     return pd.DataFrame(rows, columns=columns), graphs
 
 
@@ -114,11 +128,15 @@ def draw_subnetworks(
     elif not any(t.any() for t in t_values.values()):
         chapter.say(f"No subnetwork has p < {alpha:g}. This does not show that none differs.")
     else:
+        warned = [
+            f"{title}: {t.cautions}" for title, t in t_values.items() if t.attrs.get("cautions")
+        ]
+        cautions = f" Cautions for {'; for '.join(warned)}." if warned else ""
         chapter.figure(
             subnetwork_heads(t_values, directed=networks.directed),
             name,
             f"The subnetworks with p < {alpha:g}. Red edges are stronger in the first-named group "
-            "or condition, and blue ones weaker.",
+            f"or condition, and blue ones weaker.{cautions}",
             alt="One head for each comparison, with the edges of its significant subnetworks.",
             data="cohort",
         )
@@ -136,8 +154,7 @@ def say_planted_edges(
         # Effects that can be traced, and of those the ones in a rhythm that fills the band.
         if not isinstance(effect, Traceable) or effect.kind == "response" or not _is_seen(effect):
             continue
-        title = contrast_title(*effect.levels, "")
-        own = [t != 0 for name, t in t_values.items() if name.startswith(title)]
+        own = [t != 0 for t in t_values.values() if (t.contrast.a, t.contrast.b) == effect.levels]
         if own and effect.band[0] <= (low + high) / 2 <= effect.band[1]:
             chapter.say(_planted_edges(effect, xr.concat(own, "test").any("test"), networks))
 

@@ -7,17 +7,16 @@ import numpy as np
 import pandas as pd
 
 from compendium.cohort.base.labels import counted
-from compendium.cohort.comparing.cautions import caution_sentence
 from compendium.cohort.quantities import label_of
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.registry import all_measures
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.statistics import NO_TESTS
 from compendium.publish.sections.tracing import CHANCE, PLANTED, REASONS, covers, is_seen, traced
+from compendium.publish.statements import P_NAMES, caution_sentence
 from compendium.simulate.demo import Traceable
 from compendium.wording import joined, region_name
 
-_RULES = {"p": "plain p", "p_adjusted": "adjusted p", "p_study": "study-wide p"}
 _INDIRECT = "Follows from what was planted"
 _COLOURS = {PLANTED: "C0", _INDIRECT: "C5", CHANCE: "C1"}
 _MOST_BANDS = 4
@@ -44,7 +43,7 @@ def show_what_passes(chapter: Chapter, passed: pd.DataFrame) -> None:
     alpha, causes = chapter.study.statistics.alpha, count_by_cause(chapter, passed)
     counts = passed.sum().to_frame(PLANTED) if causes is None else causes
     fig, ax = plt.subplots(figsize=(6.8, 2.6))
-    names, start = [_RULES[rule] for rule in passed], np.zeros(len(counts))
+    names, start = [P_NAMES[rule] for rule in passed], np.zeros(len(counts))
     for cause, count in counts.items():
         bars = ax.barh(names, count, left=start, color=_COLOURS[str(cause)], label=cause)
         start = start + count.to_numpy()

@@ -1,6 +1,7 @@
-"""Citations and references as plain text, since JupyterLab has no bibliography."""
+"""Citations and references as plain text, for a notebook and for the methods paragraph."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -22,7 +23,37 @@ def spelled_out(text: str) -> str:
 
 def references(text: str) -> list[str]:
     """The works that a text cites, in alphabetical order."""
-    return sorted({_reference(key) for match in _CITATION.finditer(text) for key in _keys(match)})
+    return sorted({reference(key) for match in _CITATION.finditer(text) for key in _keys(match)})
+
+
+def cited(key: str) -> str:
+    """A work by author and year.
+
+    Examples
+    --------
+    >>> cited("welch1967"), cited("stam2002"), cited("vinck2011")
+    ('Welch 1967', 'Stam and van Dijk 2002', 'Vinck et al. 2011')
+    """
+    return " ".join(_author_and_year(key))
+
+
+def cited_in(text: str) -> list[str]:
+    """The keys of the works that a text cites as "Welch 1967" or as "Welch (1967)".
+
+    A user's own measure brings its own sentence, so the text is the only record of what it cites.
+
+    Examples
+    --------
+    >>> cited_in("After Welch (1967).")
+    ['welch1967']
+    """
+    bare = re.sub(r",? \(?(\d{4})", r" \1", text)
+    return sorted(key for key in _bibliography() if re.search(rf"\b{re.escape(cited(key))}", bare))
+
+
+def bibtex(keys: Iterable[str]) -> str:
+    """Some works' entries in the bibliography."""
+    return "\n".join(_bibliography()[key].to_string("bibtex") for key in keys)
 
 
 @cache
@@ -50,7 +81,8 @@ def _author_and_year(key: str) -> tuple[str, str]:
     return " and ".join(names) if len(names) < 3 else f"{names[0]} et al.", entry.fields["year"]
 
 
-def _reference(key: str) -> str:
+def reference(key: str) -> str:
+    """A work as it stands in a list of references."""
     fields, (author, year) = _bibliography()[key].fields, _author_and_year(key)
     where = next(
         (fields[k] for k in ("journal", "booktitle", "school", "publisher") if k in fields), ""
