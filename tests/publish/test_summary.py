@@ -3,9 +3,10 @@
 import html
 import re
 
+import matplotlib.pyplot as plt
 import pytest
 
-from compendium import Cohort
+from compendium import Cohort, draw_finding
 from compendium.cohort.settings.study import Study
 from compendium.publish.summary import summary_page, write_summary
 
@@ -37,7 +38,7 @@ def test_hypotheses_come_first_and_every_finding_is_a_picture(
             CLAIM | {"contrast": ["well", "ill"], "band": "alpah"},
         ],
     )
-    cohort.run()
+    cohort.write_tables()
     page, files = write_summary(cohort)
     text = html.unescape(page)
     headings = re.findall(r"(?m)^## (.*)", page)
@@ -47,10 +48,14 @@ def test_hypotheses_come_first_and_every_finding_is_a_picture(
         "What holds over the whole study",
     ]
     assert headings[-4:] == ["The people", "The data", "Methods", "Every number"]
-    assert re.search(r"Supported: .* is 6(\.\d)? dB .* rests on 4 channels", text)
+    hypothesis = text.partition("Supported: ")[2].partition("summary_hypothesis_2")[0]
+    assert re.search(r"is \+6\.\d+ dB .* rests on 4 channels", hypothesis)
     assert "did you mean 'alpha'" in text
     # The groups differ alike in both conditions, and a finding in one must say so.
-    assert re.search(r"In (pre|post), the difference is [56](\.\d)? dB .* does not show that", text)
+    simple = cohort.finding("power", "beta", "all", b="ill", within="pre")
+    caption = " ".join(draw_finding(cohort, simple).get_supxlabel().split())
+    plt.close("all")
+    assert re.search(r"In post, the difference is \+[56]\.\d+ dB .* does not show that", caption)
     assert ">all<" not in text
     assert ">whole head<" in text
     assert {f"figures/summary_hypothesis_{i}.png" for i in (1, 2, 3)} < set(files)

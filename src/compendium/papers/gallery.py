@@ -1,5 +1,6 @@
 """The page that leads to the papers: what the verdicts mean, and a card for each item."""
 
+from collections.abc import Set
 from html import escape
 from pathlib import PurePosixPath
 from typing import Any
@@ -58,6 +59,11 @@ def gallery_page(made: Made) -> str:
         blocks.append("## The public recordings")
         blocks += [f"`{name}`\n: {load_study(name).credit}" for name in public]
     return "\n\n".join(blocks) + "\n"
+
+
+def ledger_page(present: Set[str] = frozenset()) -> str:
+    """The page before anything is made. It links every item, whichever are ``present``."""
+    return gallery_page({})
 
 
 def _card(item: Item, run: Run | None) -> str:

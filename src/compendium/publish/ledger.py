@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import yaml
 
+from compendium._moved import moved_names
 from compendium.errors import InputError, unknown
 from compendium.resources import bundled
 
@@ -108,3 +109,6 @@ def items_taught(chapter: str) -> str:
 
 def _slug(name: str) -> str:
     return "_".join(re.findall(r"[a-z]+|\d+", str(name).lower().replace("figure", "fig")))
+
+
+__getattr__ = moved_names(__name__, ledger_page="papers.gallery")

@@ -75,11 +75,11 @@ def test_a_doubtful_covariate_is_named(tmp_path, cells, note):
     assert note in " ".join(found.notes)
 
 
-def test_a_score_that_follows_a_covariate_is_refused_or_named(tmp_path):
+def test_a_score_that_follows_a_covariate_is_refused_if_nothing_is_left(tmp_path):
     columns = {"years": "1928374655", "same": "1928374655", "close": "1928374656"}
     (problem,) = read(tmp_path, columns, covariates="years", correlate="same").problems
     assert "nothing is left of 'same'" in problem
     found = read(
         tmp_path, columns, covariates="years", correlate="close", statistics={"test": "rank"}
     )
-    assert "can be too small" in " ".join(found.notes)
+    assert not found.problems
