@@ -84,9 +84,10 @@ def test_an_indicator_reaches_only_what_it_can_move(jitter, indicator, cell, exp
     assert ("To try" in found["caution_text"]) == bool(expected)
 
 
-def test_a_shared_reference_carries_the_eyes_to_the_back(jitter):
+@pytest.mark.parametrize("reference", ["average", ["Fz"]])
+def test_a_shared_reference_carries_the_eyes_to_the_back(jitter, reference):
     evidence = tidy(("blinks", "", "", 3 * IN_Y + jitter()))
-    study = Study(recordings="*.edf", reference="average")
+    study = Study(recordings="*.edf", reference=reference)
     assert between_groups(("plv", "delta", "back"), evidence, study)["cautions"] == "blinks"
 
 

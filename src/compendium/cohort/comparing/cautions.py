@@ -22,7 +22,6 @@ from compendium.cohort.tabulating.evidence import RHYTHM, band_label, frequencie
 from compendium.methods.core.inputs import Band
 from compendium.wording import joined
 
-COLUMNS = ["cautions", "survives", "p_allowing", "caution_text"]
 SHARED_REFERENCES = ("average", "csd", "infinity")
 """The references that are made of all channels."""
 OWN_RHYTHM = Reach(
@@ -55,7 +54,7 @@ def with_cautions(
     design: Design,
     at_the_back: frozenset[str] = frozenset(),
 ) -> pd.DataFrame:
-    """Add ``COLUMNS`` to a table of results. Rows whose own p is not below alpha get none.
+    """Add the columns of cautions to some results. Rows whose own p is not below alpha get none.
 
     ``evidence`` is ``Cohort.evidence``. ``at_the_back`` names the regions that the eyes spare.
     """
@@ -63,7 +62,8 @@ def with_cautions(
     passed = rows.reset_index(drop=True).loc[lambda each: each["p"] < study.statistics.alpha]
     if len(passed) and len(evidence):
         values = design.values(evidence)
-        if study.reference in SHARED_REFERENCES:
+        # A reference that holds frontal channels carries the eyes to the back. Named ones may.
+        if study.reference in SHARED_REFERENCES or isinstance(study.reference, list):
             at_the_back = frozenset()
         for contrast, own in by_contrast(passed):
             along = Confounds(differences_along(values, contrast, design), study, at_the_back)
