@@ -68,7 +68,8 @@ def run_tests(
         others = [name for name in study.covariates if name != contrast.variable]
         covariates = variables(participants, others)
         score = variables(participants, [contrast.variable]) if contrast.variable else None
-        parts.append(contrast_tests(values, contrast, study.statistics, covariates, score))
+        tests = contrast_tests(values, contrast, study.statistics, covariates, score, study.seed)
+        parts.append(tests)
     return pd.concat(parts, ignore_index=True)
 
 
@@ -78,6 +79,7 @@ def contrast_tests(
     settings: Statistics,
     covariates: pd.DataFrame | None = None,
     score: pd.DataFrame | None = None,
+    seed: int = 0,
 ) -> pd.DataFrame:
     """Test one contrast. Covariates and the score are numbers, indexed by subject."""
     covariates = pd.DataFrame() if covariates is None else covariates
@@ -87,7 +89,7 @@ def contrast_tests(
         tests = _differences(*contrast.samples(values), settings, covariates)
     else:
         cells["unit"] = ""
-        tests = _correlations(contrast.correlated(values), score, settings, covariates)
+        tests = _correlations(contrast.correlated(values), score, settings, covariates, seed)
     return pd.concat([cells, tests], axis=1)
 
 
@@ -104,18 +106,23 @@ def _differences(
 
 
 def _correlations(
-    subjects: pd.DataFrame, score: pd.DataFrame, settings: Statistics, covariates: pd.DataFrame
+    subjects: pd.DataFrame,
+    score: pd.DataFrame,
+    settings: Statistics,
+    covariates: pd.DataFrame,
+    seed: int,
 ) -> pd.DataFrame:
     """Correlations under the names of a difference: ``effect`` is r, and ``n_a`` the subjects."""
     rank = settings.test == "rank"
     score = of_subjects(score, subjects)
     known = of_subjects(covariates, subjects)
-    tests = correlation_test(subjects, score, known, rank=rank, alpha=settings.alpha)
+    tests = correlation_test(subjects, score, known, rank=rank, alpha=settings.alpha, seed=seed)
 
     # Groups that differ in both the score and the measure make a correlation by that alone.
     groups = as_numbers(subjects.index.to_frame()[["group"]])
     if len(groups.columns):
-        inside = correlation_test(subjects, score, pd.concat([known, groups], axis=1), rank=rank)
+        known = pd.concat([known, groups], axis=1)
+        inside = correlation_test(subjects, score, known, rank=rank, seed=seed)
         tests = tests.assign(r_in_groups=inside["r"], p_in_groups=inside["p"])
 
     name = "Spearman" if rank else "Pearson"
