@@ -1,5 +1,6 @@
 """One record of a result, worded in one place."""
 
+from io import StringIO
 from unittest.mock import Mock
 
 import matplotlib.pyplot as plt
@@ -14,6 +15,7 @@ from compendium.cohort.settings.statistics import Statistics
 from compendium.publish import statements
 from compendium.publish.sections import designs, findings, statistics
 from compendium.publish.sections.power_maps import channel_differences
+from compendium.publish.statements import caution_sentence, verdict_counts
 from compendium.publish.summary import summary_page
 
 
@@ -100,3 +102,24 @@ def test_maps_of_channels_allow_for_the_covariates():
     assert channel_differences(values, "group", Statistics())["significant"].all()
     ages = pd.DataFrame({"age": age}, subjects)
     assert not channel_differences(values, "group", Statistics(), ages)["significant"].any()
+
+
+def test_a_count_of_verdicts_keeps_their_doubts():
+    claims = pd.DataFrame(
+        {
+            "verdict": "supported",
+            "cautions": ["", "gain", "gain"],
+            "robust": ["yes", "", "reverses"],
+        }
+    )
+    assert verdict_counts(claims) == (
+        "1 supported, 1 supported with a caution and 1 supported but reversing under an alternative"
+    )
+
+
+def test_cautions_are_counted_in_a_table_that_was_read_from_a_file():
+    rows = pd.read_csv(StringIO("p,cautions,robust\n0.01,gain,yes\n0.01,,yes\n0.01,,no"))
+    assert caution_sentence(rows) == (
+        " Take care: 1 of these 3 findings has a caution (gain)."
+        " Under the alternatives, 2 hold and 1 fades."
+    )

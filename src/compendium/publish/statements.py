@@ -116,8 +116,12 @@ def claim_in_words(row: Mapping[Any, Any]) -> str:
 
 
 def verdict_counts(claims: pd.DataFrame) -> str:
-    """How many hypotheses have each verdict."""
-    counts = claims["verdict"].value_counts(sort=False)
+    """How many hypotheses have each verdict, with the gravest doubt about it."""
+    doubts = pd.Series("", claims.index)
+    doubts[claims["cautions"] != ""] = " with a caution"
+    doubts[claims["robust"] == "no"] = " but fading under an alternative"
+    doubts[claims["robust"] == "reverses"] = " but reversing under an alternative"
+    counts = (claims["verdict"] + doubts).value_counts(sort=False)
     return wording.joined(f"{n} {verdict}" for verdict, n in counts.items())
 
 
@@ -142,19 +146,20 @@ def caution_sentence(findings: pd.DataFrame) -> str:
     ' Take care: 2 of these 3 findings have a caution (blinks, power).'
     """
     text = ""
-    flagged = findings[findings["cautions"] != ""] if "cautions" in findings else findings[:0]
+    # A table that was read from a file has NaN for no word, and a released one has no robust.
+    findings = findings.reindex(columns=["cautions", "caution_text", "robust"]).astype(object)
+    findings = findings.fillna("")
+    flagged = findings[findings["cautions"] != ""]
     if len(flagged) == len(findings) == 1:
         text = f" Take care. {flagged['caution_text'].iloc[0]}"
     elif len(flagged):
         words = ", ".join(dict.fromkeys(";".join(flagged["cautions"]).split(";")))
         text = f" Take care: {len(flagged)} of these {len(findings)} findings "
         text += f"{'has' if len(flagged) == 1 else 'have'} a caution ({words})."
-    if len(findings) > 1 and "robust" in findings and findings["robust"].ne("").any():
-        counts = findings["robust"].value_counts()
-        text += (
-            f" Under the alternatives, {counts.get('yes', 0)} of them hold, "
-            f"{counts.get('no', 0)} fade and {counts.get('reverses', 0)} reverse."
-        )
+    verbs = findings["robust"].map(ROBUSTNESS).value_counts().to_dict()
+    if len(findings) > 1 and verbs:
+        counts = (f"{n} {verb if n == 1 else verb.removesuffix('s')}" for verb, n in verbs.items())
+        text += f" Under the alternatives, {wording.joined(counts)}."
     return text
 
 
@@ -187,7 +192,9 @@ def passes(tests: pd.DataFrame, settings: Statistics) -> str:
     if len(networks):
         found = int((networks["p_adjusted"] < settings.alpha).sum())
         text += f". Network features make up {len(networks):,} of the tests"
-        text += f", and {found or 'none'} of the first count" if adjusted else ""
+        text += (
+            f", and {found or 'none'} of those that passed within one measure" if adjusted else ""
+        )
     return f"{text}."
 
 

@@ -122,8 +122,8 @@ def _headlines(found: list[Phenomenon], name: str) -> str:
         f"{place}. {escape(f'{each.headline} {each.trust}')} [Details](#summary-{name}-{place})"
         for place, each in enumerate(found[:_MOST_IN_SHORT], start=1)
     ]
-    more = len(found) - _MOST_IN_SHORT
-    return "\n".join(lines) + (f"\n\nAnother {more} follow below." if more > 0 else "")
+    more = f"\n\nAll {len(found)} follow below." if len(found) > _MOST_IN_SHORT else ""
+    return "\n".join(lines) + more
 
 
 def _trust(story: Story) -> Iterator[str]:
@@ -138,12 +138,11 @@ def _trust(story: Story) -> Iterator[str]:
         yield "No indicator of quality was shown to differ, which does not rule out a fault."
     if tried := cohort.robustness["alternative"].unique().tolist():
         kind = "references" if cohort.study.robustness == "auto" else "settings"
-        yield f"As alternatives, everything was run again under other {kind} ({', '.join(tried)})."
+        yield f"The same tests were run under alternative {kind} ({', '.join(tried)})."
     else:
-        yield (
-            "No other reference was tried, and a finding can reverse with the reference: "
-            "robustness: auto would check."
-        )
+        yield "No other reference was tried, and a finding can reverse with the reference."
+        if not cohort.study.robustness:
+            yield "The setting robustness: auto would check."
     if story.reversing:
         yield f"{counted(len(story.reversing), 'passing test')} reversed, and none is claimed."
     if story.exploratory:
@@ -170,7 +169,7 @@ def _hypotheses(page: MarkdownPage) -> None:
         if several and claim["p"] < settings.alpha <= claim["p_holm"]:
             opening += " This does not survive Holm's correction for the number of hypotheses."
         if claim["verdict"] == "absent":
-            opening += f" Two one-sided tests show that any effect is under {claim['smallest']:g}."
+            opening += f" Two one-sided tests put its effect size within ±{claim['smallest']:g}."
         if pd.notna(claim["n_needed"]):
             opening += f" {_needed(claim)}"
         page.say(opening)
@@ -195,7 +194,7 @@ def _findings(page: MarkdownPage, story: Story) -> None:
     if story.tests["p_study"].notna().any():
         page.add("## What holds over the whole study")
         page.say(
-            f"In all, {statements.passes(story.tests, settings)} The second correction holds the "
+            f"In all, {statements.passes(story.tests, settings)} That last correction holds the "
             f"chance of any false finding to {settings.alpha:g}."
         )
     _show(page, story.firm, "firm", story.weaker)
@@ -334,7 +333,7 @@ def _reliability(page: MarkdownPage) -> None:
             table.rename_axis(columns=None),
             name,
             f"The agreement (ICC) between {between}, as the median over regions. Below about 0.5, "
-            "the differences between subjects are mostly noise. Each finding above gives its own.",
+            "the differences between subjects are mostly noise.",
         )
 
 

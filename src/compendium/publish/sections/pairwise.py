@@ -64,7 +64,7 @@ def unadjusted_dots(cohort: Cohort) -> str:
     """What to append to the caption of subjects' values, if the tests allow for covariates."""
     if not cohort.study.covariates or len(cohort.groups) < 2:
         return ""
-    return f" The dots do not allow for {joined(cohort.study.covariates)}, as the tests do."
+    return f" Tests of groups allow for {joined(cohort.study.covariates)}; the dots do not."
 
 
 def leading_band(chapter: Chapter, measures: Sequence[str]) -> str | None:

@@ -64,9 +64,9 @@ def show_comparability(chapter: Chapter) -> None:
     rows = pd.concat([own for _, own in panels[:_MOST_PANELS]])
     alike = (rows["mean_a"] == rows["mean_b"]).groupby(rows["indicator"], sort=False).all()
     caption = (
-        "Each indicator of quality, compared as the findings are. One differs if its p is below "
-        f"{LEVEL:g} and its size is not negligible; with under {FEW} subjects a side, a gross "
-        "difference is enough."
+        "Each indicator of quality, by a t test or a correlation without covariates. One differs "
+        f"if its p is below {LEVEL:g} and its size is not negligible; with under {FEW} subjects a "
+        "side, a gross difference is enough."
     )
     if alike.any() and not alike.all():
         caption += f" Equal on both sides, and not drawn: {joined(alike.index[alike])}."
