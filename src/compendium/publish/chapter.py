@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from compendium.cohort.settings.study import Study
 
 _PIXELS_PER_INCH, _SLIDER_DPI = 104, 120
-_NEGATIVE = re.compile(r"−?[\d.]+(e[−+]\d+)?")
+_NUMBER = re.compile(r"−?[\d.]+(e[−+]\d+)?")
 _NOTE_STYLE = "border-left: 4px solid #0072B2; padding: 0.4em 0.8em"
 _MOVE_SLIDER = (
     "const box = this.closest('.slider');"
@@ -460,7 +460,7 @@ class Chapter:
 
 def _for_spreadsheets(cell: Any) -> Any:
     """A worded number with the minus sign that a spreadsheet reads."""
-    return cell.replace("−", "-") if isinstance(cell, str) and _NEGATIVE.fullmatch(cell) else cell
+    return cell.replace("−", "-") if isinstance(cell, str) and _NUMBER.fullmatch(cell) else cell
 
 
 def _current_cell() -> int | None:

@@ -123,7 +123,7 @@ class Prepared:
     positions: dict[str, Place] = field(default_factory=dict)
     """The channels' places on the map of the head, from their names, the file or its cap."""
     to_potentials: Array | None = None
-    """The weights that give potentials, where the channels hold none, as under the Laplacian."""
+    """The weights that turn the channels back into potentials, as is needed under the Laplacian."""
 
     def rng(self, seed: int, purpose: str) -> np.random.Generator:
         """A random stream that depends only on the seed, the recording and the purpose."""

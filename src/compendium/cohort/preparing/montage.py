@@ -43,7 +43,7 @@ class Montage:
 
     @property
     def to_potentials(self) -> Array | None:
-        """The weights from the outputs back to potentials, if the outputs are none."""
+        """The weights from the outputs back to potentials, unless they are potentials."""
         count = len(self.outputs)
         if len(self.weights) == count:
             return None

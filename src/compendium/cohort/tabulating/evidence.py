@@ -30,8 +30,9 @@ _HIGHEST = 45.0
 def frequencies(study: Study) -> dict[str, Band]:
     """The frequencies behind each name in the column ``band`` that has some."""
     found = dict(study.bands)
-    for window in study.events.windows if study.events else ():
-        for bands in (study.bands, study.events.bands if study.events else {}):
+    if study.events:
+        bands = study.bands | study.events.bands
+        for window in study.events.windows:
             found |= {f"{name} {window}": edges for name, edges in bands.items()}
     return found
 
