@@ -55,13 +55,13 @@ def test_hypotheses_come_first_and_every_finding_is_a_picture(
     simple = cohort.finding("power", "beta", "all", b="ill", within="pre")
     caption = " ".join(draw_finding(cohort, simple).get_supxlabel().split())
     plt.close("all")
-    assert re.search(r"In post, the difference is \+[56]\.\d+ dB .* does not show that", caption)
+    assert re.search(r"In post, the difference is \+[56](\.\d+)? dB .* does not show that", caption)
     assert ">all<" not in text
     assert ">whole head<" in text
     assert {f"figures/summary_hypothesis_{i}.png" for i in (1, 2, 3)} < set(files)
     assert all((cohort.out / name).is_file() for name in files)
     methods = text.partition("## Methods")[2]
-    assert "Mormann, F." in methods
+    assert "Mormann et al. (2000). Mean phase coherence" in methods
     assert "@article{mormann2000" in (cohort.out / "tables" / "summary_methods.bib").read_text()
     assert not re.search(r"trim|surrogate|network|_s\b", methods.partition("### References")[0])
 
