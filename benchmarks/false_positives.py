@@ -9,8 +9,12 @@ import sys
 import numpy as np
 import pandas as pd
 from scipy import stats
+from sklearn.linear_model import Ridge
+from sklearn.metrics import roc_auc_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
-from compendium import Study, difference_test
+from compendium import Study, classify, difference_test
 from compendium.cohort.comparing.design import Design
 from compendium.cohort.comparing.statistics import all_tests
 from compendium.methods.inference.least_squares import GroupModel, adjusted_test, correlation_test
@@ -127,6 +131,32 @@ def design_rates():
         print("p_study", sizes, options, every_kind(*sizes, **options), flush=True)
 
 
+def classified(n_a, n_b, shift, sessions=1, cohorts=200):
+    """The mean AUC, the share with p < 0.05, and how often the interval holds the true AUC.
+
+    The truth is the AUC, in 4,000 new subjects, of the model that was fitted to the whole cohort.
+    """
+    rng, found = np.random.default_rng(0), []
+    in_b = np.arange(n_a + n_b) >= n_a
+    new_in_b = np.arange(4000) % 2 == 1
+    subjects = np.repeat(np.arange(len(in_b)), sessions)
+    for seed in range(cohorts):
+        x, new = (noise(rng, len(b), False) + shift * b[:, None] for b in (in_b, new_in_b))
+        rows = x[subjects] + rng.normal(0, 0.05, x[subjects].shape)
+        result = classify(rows, in_b[subjects], subjects=subjects, n_resamples=199, seed=seed)
+        model = make_pipeline(StandardScaler(), Ridge(alpha=x.shape[1])).fit(x, in_b)
+        true = roc_auc_score(new_in_b, model.predict(new))
+        covered = result["auc_low"] <= true <= result["auc_high"]
+        found.append([true, result["auc"], result["p"] < 0.05, covered])
+    return dict(zip(["true", "AUC", "p < 0.05", "covered"], np.mean(found, axis=0), strict=True))
+
+
+def classifier_rates():
+    """Print the rates of ``classify`` without a difference, and with one."""
+    for design in [(10, 10, 0), (8, 24, 0, 3), (10, 10, 1.0)]:
+        print("classify", design, classified(*design), flush=True)
+
+
 def surrogate_rates(trials=2000):
     """Print how often a linear Gaussian pair is called nonlinear at 5%, with a 95% interval."""
     for method in ("fourier", "iaaft"):
@@ -155,6 +185,11 @@ def group_rates():
 
 
 if __name__ == "__main__":
-    parts = {"groups": group_rates, "designs": design_rates, "surrogates": surrogate_rates}
+    parts = {
+        "groups": group_rates,
+        "designs": design_rates,
+        "surrogates": surrogate_rates,
+        "classify": classifier_rates,
+    }
     for name in sys.argv[1:] or ["groups", "designs"]:
         parts[name]()

@@ -14,6 +14,7 @@ parts:
       - file: notebooks/07_erp
       - file: notebooks/08_statistics
       - file: notebooks/09_which_measure
+      - file: notebooks/11_classification
   - caption: The papers
     chapters:
       - file: ledger

@@ -25,6 +25,7 @@ from .methods.fourier.shape import aperiodic_exponent as aperiodic_exponent
 from .methods.fourier.shape import peak_frequency as peak_frequency
 from .methods.fourier.shape import relative_power as relative_power
 from .methods.fourier.welch import cross_spectra as cross_spectra
+from .methods.inference.classification import classify as classify
 from .methods.inference.clusters import cluster_test as cluster_test
 from .methods.inference.two_sample import difference_test as difference_test
 from .methods.networks.adjacency import threshold_for_density as threshold_for_density

@@ -120,6 +120,7 @@ def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
         "comparability": cohort.comparability,
         "robustness": cohort.robustness,
         "retest": cohort.retest,
+        "classification": cohort.classification,
         "quality": cohort.quality,
     }
     for name, table in tables.items():

@@ -11,6 +11,12 @@ import pandas as pd
 
 from compendium.cohort.comparing.cautions import with_cautions
 from compendium.cohort.comparing.claims import NEWER, judged
+from compendium.cohort.comparing.classification import (
+    Classifiers,
+    classification,
+    classifiers,
+    refusals,
+)
 from compendium.cohort.comparing.comparability import comparability
 from compendium.cohort.comparing.contrasts import by_contrast
 from compendium.cohort.comparing.design import Design
@@ -78,6 +84,8 @@ class Cohort(Measured):
             notes.append(
                 Note("This cap allows no other reference, so robustness is unknown.", "robustness")
             )
+        if self.study.classify:
+            notes += [Note(text, "classify") for text in refusals(self.table, self.design)]
         if in_blocks(self):
             notes.append(Note(ALONE, "one subject"))
             if pooled := [each.label for each in self.measures.values() if each.pooled]:
@@ -253,6 +261,18 @@ class Cohort(Measured):
             return self.reliability[:0]
         return retest(self.table, self.study.retest, self.design, self.study.statistics.alpha)
 
+    @cached_property
+    def classifiers(self) -> Classifiers:
+        """What ``compendium.classify`` returned for each row of ``classification``."""
+        if not self.study.classify:
+            return {}
+        return classifiers(self.table, self.evidence, self.study, self.design)
+
+    @cached_property
+    def classification(self) -> pd.DataFrame:
+        """The rows of ``classification.csv``: how well the cells tell a subject's group."""
+        return self._kept("classes", self.fingerprint, lambda: classification(self.classifiers))
+
     def finding(self, measure: str, band: str, region: str, **levels: str) -> Finding:
         """Look up one test among the comparisons, interactions and correlations.
 
@@ -349,6 +369,7 @@ class Cohort(Measured):
     @cached_property
     def _measured(self) -> str:
         of_tests = {"statistics", "hypotheses", "covariates", "correlate", "robustness", "retest"}
+        of_tests.add("classify")
         study = self.study.model_dump(mode="json", exclude=of_tests)
         inputs = [[each.group, self.planner.key(QUALITY, each)] for each in self.recordings]
         recipes = [self.planner.recipe(name) for name in table_inputs(self.study)]

@@ -21,6 +21,7 @@ HELPERS = {
     "cohort.registry": "analysis features measure",
     "publish.sections.surrogates": "chance_rates",
     "cohort.tabulating.network_rows": "hemispheres",
+    "figures.classification": "classifier_figure",
     "figures.cohort": "matrix",
     "figures.directed": "spectral_grid",
     "figures.erp_maps": "draw_map height label_map map_grid",

@@ -292,8 +292,8 @@ class Chapter:
         Parameters
         ----------
         name : str
-            ``eyes open``, ``eyes closed``, ``fists 1`` to ``fists 3``, ``rest``, ``arithmetic`` or
-            ``visual task``.
+            ``eyes open``, ``eyes closed``, ``fists 1`` to ``fists 3``, ``rest``, ``arithmetic``,
+            ``visual task``, or ``person 1`` to ``person 10``.
 
         Returns
         -------

@@ -20,6 +20,7 @@ from compendium.publish import statements
 from compendium.publish.citations import bibtex, cited_in, reference
 from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.markup import directive, escape
+from compendium.publish.sections.classification import classification_sentences, show_classification
 from compendium.publish.sections.cohort_overview import census, window_account
 from compendium.publish.sections.descriptives import chief_rows, descriptives, means_table, spectra
 from compendium.publish.sections.designs import show_people
@@ -50,6 +51,7 @@ _TABLES = {
     "measures": "table",
     **{name: name for name in ("statistics", "interactions", "correlations", "claims")},
     **{name: name for name in ("comparability", "robustness", "reliability", "retest", "quality")},
+    "classification": "classification",
 }
 """Each file of results, and the attribute of a cohort that holds its rows."""
 
@@ -78,6 +80,8 @@ def write_summary(cohort: Cohort) -> Summary:
         show_comparability(page)
         _hypotheses(page)
         _findings(page, story)
+        page.add("## Could it tell one person's group?")
+        show_classification(page)
         for part in (_people, _data, _reliability, _methods, _files):
             part(page)
         return Summary(page.text(), page.files)
@@ -105,6 +109,8 @@ def _in_short(page: MarkdownPage, story: Story) -> None:
         page.add(_headlines(story.described, "described"))
     if missing := list(story.not_found()):
         page.add(f"**Not found.** {escape(' '.join(missing))}")
+    if told := " ".join(classification_sentences(cohort)):
+        page.add(f"**One person at a time.** {escape(told)}")
     if len(story.tests):
         page.add(f"**How far to trust it.** {escape(' '.join(_trust(story)))}")
     if in_blocks(cohort):

@@ -15,5 +15,5 @@ def test_a_recording_opens_with_names_and_positions(name, real_data, monkeypatch
 def test_nothing_is_found_or_downloaded_unasked(monkeypatch, tmp_path):
     monkeypatch.delenv("COMPENDIUM_DATA", raising=False)
     monkeypatch.setenv("COMPENDIUM_CACHE", str(tmp_path))
-    assert [sample_path(name) for name in SAMPLES] == [None] * 8
+    assert [sample_path(name) for name in SAMPLES] == [None] * 18
     assert not list(tmp_path.iterdir())

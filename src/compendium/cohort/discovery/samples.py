@@ -9,9 +9,10 @@ from compendium.cohort.discovery import datasets
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
 
-HOW_TO_GET = "To get the public recordings, run `compendium fetch` once (about 20 MB)."
+HOW_TO_GET = "To get the public recordings, run `compendium fetch` once (about 30 MB)."
 _MOTOR = "EEG Motor Movement/Imagery Dataset, subject 1; Schalk et al. 2004, PhysioNet"
 _ARITHMETIC = "EEG During Mental Arithmetic Tasks, subject 1; Zyma et al. 2019, PhysioNet"
+_PEOPLE = "EEG During Mental Arithmetic Tasks, subjects 1 to 10; Zyma et al. 2019, PhysioNet"
 _VISUAL = "EEGLAB's sample recording; Delorme and Makeig 2004"
 
 
@@ -34,6 +35,10 @@ SAMPLES = {
     "rest": PublicRecording("eegmat", ("Subject01_1.edf",), _ARITHMETIC),
     "arithmetic": PublicRecording("eegmat", ("Subject01_2.edf",), _ARITHMETIC),
     "visual task": PublicRecording("eeglab", ("eeglab_data.set", "eeglab_data.fdt"), _VISUAL),
+    **{
+        f"person {number}": PublicRecording("eegmat", (f"Subject{number:02}_2.edf",), _PEOPLE)
+        for number in range(1, 11)
+    },
 }
 
 

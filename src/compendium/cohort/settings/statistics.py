@@ -21,3 +21,10 @@ class Statistics(Settings):
     """The significance level. Intervals have confidence 1 − `alpha`."""
     contrasts: Literal["baseline", "all"] = "baseline"
     """With three or more levels, compare each with the baseline, or each with every other."""
+
+
+class Classify(Settings):
+    """Which cells are used to tell the groups apart. `classify: auto` uses all."""
+
+    measures: list[str] | None = Field(default=None, min_length=1)
+    """Names in `measures.csv`. Choose them before you have seen how the groups differ."""

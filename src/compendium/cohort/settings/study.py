@@ -26,7 +26,7 @@ from compendium.cohort.settings.graphs import Graphs
 from compendium.cohort.settings.hypotheses import Hypothesis
 from compendium.cohort.settings.preparation import Bipolar, Filter, Reject, Segment
 from compendium.cohort.settings.reading import Reading
-from compendium.cohort.settings.statistics import Statistics
+from compendium.cohort.settings.statistics import Classify, Statistics
 from compendium.cohort.settings.surrogates import Surrogates
 from compendium.errors import unknown
 
@@ -175,6 +175,8 @@ class Study(Settings):
     retest: tuple[Label, Label] | None = None
     """Two conditions, or two levels in the files' names, that repeat each other. `retest.csv` says
     how well each cell agrees between them."""
+    classify: Classify | None = None
+    """`auto` asks how well the cells tell the group of a subject who was left out."""
     seed: NonNegativeInt = 0
     """Every random stream derives from this."""
 
@@ -239,12 +241,12 @@ class Study(Settings):
             return {item: item for item in value}
         return value
 
-    @field_validator("clean", mode="before")
+    @field_validator("clean", "classify", mode="before")
     @classmethod
     def _auto_or_none(cls, value: Any) -> Any:
         if not isinstance(value, str | bool):
             return value
-        return {} if _is_on(value, "a section with one key a step") else None
+        return {} if _is_on(value, "a section of its own settings") else None
 
     @field_validator("reference", mode="before")
     @classmethod

@@ -12,6 +12,7 @@ from compendium.cohort.comparing.statistics import n_relabellings
 from compendium.cohort.comparing.testing import PROCEDURES, Procedure
 from compendium.cohort.results import Cohort
 from compendium.cohort.tabulating.blocks import in_blocks
+from compendium.methods.inference.classification import FOLDS, REPEATS
 from compendium.wording import joined
 
 _CORRECTIONS = {"fdr": "the Benjamini–Hochberg procedure", "holm": "Holm's procedure"}
@@ -55,6 +56,14 @@ def statistics_sentences(cohort: Cohort) -> Iterator[str]:
 def check_sentences(cohort: Cohort) -> Iterator[str]:
     """Describe how the findings were checked, and what else the report tests."""
     yield from _checks(cohort)
+    if len(cohort.classification):
+        count = n_relabellings(cohort.study.statistics)
+        yield (
+            "We classified subjects by ridge regression on standardized features, with a penalty "
+            f"equal to their number, in {REPEATS} repeats of {FOLDS}-fold cross-validation. "
+            "Scaling and the filling of missing values were fitted to each training set. The AUC "
+            f"was taken within folds, and its p from {count:,} relabellings."
+        )
     if len(cohort.statistics):
         yield from _further_analyses(cohort)
 
