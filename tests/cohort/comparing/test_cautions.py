@@ -160,3 +160,9 @@ def test_one_subject_is_warned_of_a_gross_difference_alone(decibels, expected):
     row = {"measure": "plv", "band": "delta", "region": "all", "p": 0.001, "factor": "condition"}
     rows = pd.DataFrame([row | {"a": "rest", "b": "task", "within": "x"}])
     assert with_cautions(rows, evidence, STUDY, DESIGN)["cautions"].item() == expected
+
+
+@pytest.mark.parametrize(("change", "expected"), [(3, "lines"), (-3, "")])
+def test_a_line_explains_no_power_that_moves_the_other_way(jitter, change, expected):
+    evidence = tidy(("slow lines", "", "", change * IN_Y + jitter()))
+    assert between_groups(("power", "alpha", "front"), evidence)["cautions"] == expected

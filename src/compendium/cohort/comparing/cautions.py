@@ -127,11 +127,13 @@ class Confounds:
         return self.frequencies.get(band, (0.0, inf))
 
     def _applies(self, indicator: str, what: Quantity, difference: float) -> bool:
-        """Two indicators act in a known way, and so reach less than their row says."""
+        """A few indicators act in a known way, and so reach less than their row says."""
         if indicator == "missing channels":
             return self.study.reference in SHARED_REFERENCES
         if indicator == "gain" and what.unit == "dB" and difference:
             return not self.changes["gain", "", ""] / difference < _PART
+        if REACH[indicator].word == "lines" and what.unit == "dB":  # a line only adds power
+            return not self.changes[indicator, "", ""] * difference < 0
         return True
 
     def _rhythms(
