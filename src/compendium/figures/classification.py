@@ -10,7 +10,27 @@ from compendium.figures.theme import PALETTE, plain
 
 
 def classifier_figure(result: xr.Dataset, groups: tuple[str, str]) -> Figure:
-    """Draw the ROC curve, each subject's score and the null distribution of ``classify``."""
+    """Draw the ROC curve, each subject's score and the null distribution of a classifier.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From :func:`compendium.classify`.
+    groups : tuple of str
+        The names of the two labels, in their sorted order.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The three panels, side by side.
+
+    Examples
+    --------
+    >>> from compendium import classify
+    >>> result = classify(np.arange(12), np.arange(12) > 5, n_resamples=19)
+    >>> len(classifier_figure(result, ("control", "patient")).axes)
+    3
+    """
     from sklearn.metrics import roc_curve
 
     fig, (curve, subjects, null) = plt.subplots(1, 3, figsize=(9, 3))

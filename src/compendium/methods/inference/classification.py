@@ -54,6 +54,14 @@ def classify(
         ``p``, the AUC of each relabelling (``null``), and each subject's ``label``, mean ``score``
         (0 at the threshold) and ``fold`` in each of ten divisions into five.
 
+    References
+    ----------
+    Ojala, M. and Garriga, G. C. (2010). Permutation tests for studying classifier performance.
+    Journal of Machine Learning Research 11, 1833–1863.
+
+    Newcombe, R. G. (2006). Confidence intervals for an effect size measure based on the
+    Mann–Whitney statistic. Part 2. Statistics in Medicine 25, 559–573.
+
     Examples
     --------
     >>> labels = np.repeat([0, 1], 10)

@@ -19,6 +19,8 @@ from compendium.cohort.results import Cohort
 from compendium.methods.inference.least_squares import GroupModel
 from compendium.wording import joined
 
+ONE_REFERENCE = "This was tested under the study's reference alone, and may change with another."
+
 
 @dataclass(frozen=True)
 class Comparison:

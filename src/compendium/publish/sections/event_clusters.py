@@ -18,7 +18,7 @@ from compendium.methods.core.interface import also_spelt
 from compendium.methods.inference.clusters import cluster_test
 from compendium.methods.inference.two_sample import adjust
 from compendium.publish.chapter import Chapter
-from compendium.publish.sections.comparisons import cautions_on, comparisons
+from compendium.publish.sections.comparisons import ONE_REFERENCE, cautions_on, comparisons
 from compendium.publish.sections.event_values import join_recordings, stack
 from compendium.publish.sections.events import needs_trials
 
@@ -214,4 +214,4 @@ def say_cluster_findings(chapter: Chapter, tests: list[ClusterTest]) -> None:
         text += " This does not show that there is none."
     elif "cautions" in found and (flagged := found["cautions"].ne("").sum()):
         text += f" Take care: the table gives cautions for {flagged} of them."
-    chapter.say(text)
+    chapter.say(f"{text} {ONE_REFERENCE}" if len(found) else text)

@@ -10,7 +10,7 @@ from compendium.cohort.results import Cohort
 from compendium.figures.cohort_panels import subnetwork_heads
 from compendium.methods.networks.statistics import network_based_statistic
 from compendium.publish.chapter import Chapter
-from compendium.publish.sections.comparisons import cautions_on, comparisons
+from compendium.publish.sections.comparisons import ONE_REFERENCE, cautions_on, comparisons
 from compendium.publish.sections.network_values import (
     Networks,
     count_edges,
@@ -136,7 +136,7 @@ def draw_subnetworks(
             subnetwork_heads(t_values, directed=networks.directed),
             name,
             f"The subnetworks with p < {alpha:g}. Red edges are stronger in the first-named group "
-            f"or condition, and blue ones weaker.{cautions}",
+            f"or condition, and blue ones weaker.{cautions} {ONE_REFERENCE}",
             alt="One head for each comparison, with the edges of its significant subnetworks.",
             data="cohort",
         )
