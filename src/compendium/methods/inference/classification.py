@@ -118,7 +118,7 @@ def _by_subject(
     features: ArrayLike, labels: ArrayLike, subjects: ArrayLike | None
 ) -> tuple[pd.DataFrame, pd.Series]:
     """One row and one label for each subject."""
-    table = pd.DataFrame(features, dtype=float)  # type: ignore[arg-type]
+    table = pd.DataFrame(features, dtype=float)
     if subjects is None and table.index.has_duplicates:
         raise ValueError("the index of features repeats: say whose each row is with subjects=")
     who = np.asarray(table.index if subjects is None else subjects)
