@@ -13,7 +13,7 @@ from compendium.figures.theme import DIVERGING, PALETTE, plain
 _GREY = "#777777"
 _FARTHEST = 3.0
 """Effects are drawn up to this size. An indicator without noise would stretch the axis for all."""
-_MOST_COLUMNS = 4
+_MOST_COLUMNS = 5
 _UNUSUAL = 4.0
 """The ends of the colour scale, in robust standard deviations."""
 
@@ -28,7 +28,7 @@ def comparability_figure(rows: pd.DataFrame) -> Figure:
     titles = list(rows["title"].unique())
     columns = min(len(titles), _MOST_COLUMNS)
     lines = -(-len(titles) // columns)
-    size = (max(4.5, 1.4 + 1.8 * columns), 0.4 + lines * (1.1 + 0.16 * len(indicators)))
+    size = (max(4.5, 1.4 + 1.55 * columns), 0.4 + lines * (1.1 + 0.16 * len(indicators)))
     fig, axes = plt.subplots(lines, columns, figsize=size, sharey=True, squeeze=False)
     for ax, title in zip(axes.flat, titles, strict=False):
         own = rows[rows["title"] == title]
@@ -38,8 +38,10 @@ def comparability_figure(rows: pd.DataFrame) -> Figure:
         ax.hlines(y, 0, x, colours, linewidth=1)
         ax.scatter(x, y, np.where(own["differs"], 34, 10), colours, zorder=3)
         ax.axvline(0, color="0.6", linewidth=0.8, zorder=0)
-        ax.set(xlim=(-1.1 * _FARTHEST, 1.1 * _FARTHEST), xlabel=own["unit"].iloc[0])
-        ax.set_title(plain(fill(title, 24)), size=9)
+        unit = own["unit"].iloc[0]
+        limit = 1.1 * (1 if unit == "r" else _FARTHEST)
+        ax.set(xlim=(-limit, limit), xlabel=unit)
+        ax.set_title(plain(fill(title, 21)), size=9)
     for ax in axes.flat[len(titles) :]:
         ax.set_axis_off()
     axes[0, 0].set_yticks(range(len(indicators)), indicators)
