@@ -28,6 +28,7 @@ sphinx:
     - sphinx.ext.autosummary
     - sphinx.ext.viewcode
     - numpydoc
+    - compendium.publish.extension
   config:
     autodoc_typehints: none  # the docstrings give the types, with their units
     autodoc_member_order: bysource

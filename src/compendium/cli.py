@@ -197,7 +197,7 @@ def lab(
         if folder.is_file():
             raise InputError(f"{folder} is a file: name a folder for the notebooks")
         if student and nbgrader:
-            raise InputError("leave out --student: nbgrader removes the solutions itself")
+            raise InputError("leave out --student: nbgrader's notebooks are the students' already")
         written, kept = copy_notebooks(folder, student=student, nbgrader=nbgrader)
     typer.echo(f"Wrote {len(written)} notebook(s) to {folder}, and left {len(kept)} as they were.")
     if not all(map(sample_path, SAMPLES)):

@@ -4,7 +4,11 @@ It has the public recordings if they are at hand. ``test_without_recordings`` bu
 """
 
 import json
+import os
 import re
+import shutil
+import subprocess
+import sys
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
@@ -170,9 +174,43 @@ def test_each_slider_shows_another_picture_at_each_position(pages, tab):
             assert len(labels) == len(pictures) == positions > 1, path.name
 
 
-def test_search_finds_a_term(out, tab):
-    tab.goto((out / "html" / "search.html").as_uri() + "?q=Theiler")
-    assert tab.wait_for_selector("#search-results a[href*='04_generalized_synchronization']")
+def code_of(pages, out, name):
+    page = pages[out / "html" / "notebooks" / f"{name}.html"]
+    return "\n".join(block.get_text() for block in page.select("article .highlight-python pre"))
+
+
+def test_each_pages_code_defines_its_names_before_it_uses_them(pages, out, tmp_path):
+    for name in CHAPTERS:
+        (tmp_path / f"{name}.py").write_text(code_of(pages, out, name), encoding="utf-8")
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select=F821"]
+    result = subprocess.run([*command, tmp_path], capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stdout
+
+
+def test_a_pages_code_runs_in_an_empty_process(pages, out, data, tmp_path):
+    """One chapter stands for all, which would take as long as the build."""
+    code = code_of(pages, out, "04_generalized_synchronization")
+    shutil.copytree(out / "store", tmp_path / "build" / "demo" / "store")
+    (tmp_path / "page.py").write_text(code, encoding="utf-8")
+    environment = os.environ | {"COMPENDIUM_DATA": str(data), "MPLBACKEND": "agg"}
+    command = [sys.executable, "-m", "IPython", "--HistoryManager.enabled=False", "page.py"]
+    result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
+    assert result.returncode == 0, result.stdout[-2000:]
+
+
+def test_a_search_leads_to_the_passage_that_teaches_a_term(out, tab):
+    tab.goto((out / "html" / "search.html").as_uri() + "?q=Theiler+window")
+    assert tab.wait_for_selector("#search-results a[href*='04_generalized'][href*='#taught-']")
+
+
+def test_terms_lessons_and_functions_link_to_one_another(pages, out):
+    for source, target in (
+        ("glossary", "04_generalized_synchronization.html#taught-"),
+        ("notebooks/04_generalized_synchronization", "glossary.html#term-Theiler-window"),
+        ("notebooks/04_generalized_synchronization", "api_state_space.html#compendium.cao"),
+        ("manual/api_state_space", "04_generalized_synchronization.html"),
+    ):
+        assert pages[out / "html" / f"{source}.html"].select(f'article a[href*="{target}"]')
 
 
 def test_a_solution_is_folded_until_it_is_opened(out, tab):

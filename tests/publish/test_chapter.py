@@ -1,10 +1,11 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import xarray as xr
 
 from compendium import Chapter, InputError
 from compendium.publish import chapter as module
-from compendium.publish.exercises import judge_function
+from compendium.publish.exercises import judge_function, judge_value
 from compendium.publish.notebooks import check_injected
 from compendium.publish.pages import KEY
 
@@ -64,6 +65,10 @@ def test_a_misspelt_papermill_parameter_is_refused():
         check_injected(["", defaults, "# Parameters\nstuddy = 'x'\n", "import compendium"])
 
 
+def unanswered(x):
+    raise NotImplementedError
+
+
 @pytest.mark.parametrize(
     ("function", "right", "words"),
     [
@@ -71,7 +76,9 @@ def test_a_misspelt_papermill_parameter_is_refused():
         (np.std, False, "Square it"),
         (lambda x: x, False, "has the shape (9,)"),
         (lambda x: 1 / 0, False, "raised ZeroDivisionError"),
-        (lambda x: None, False, "No answer yet"),
+        (lambda x: None, False, "not with print"),
+        (unanswered, False, "No answer yet"),
+        (lambda x: 100 * np.var(x), False, "percentage"),
         (lambda x: 1.0, False, "from the package's"),
     ],
 )
@@ -81,3 +88,27 @@ def test_a_function_is_tried_on_fresh_input(function, right, words):
     )
     assert verdict[0] == right
     assert words in verdict[1]
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected", "words"),
+    [
+        (20, 0.2, "percentage"),
+        (0.0125, 12.5, "milliseconds"),
+        (2.6, 2.645, "more decimals"),
+        (2.5, 2.645, "A way to start"),
+        (0, 0.2, "A way to start"),
+        (0.33, 0.2, "Halved"),
+        ("20%", 0.2, "plain numbers"),
+        (np.eye(2), 0.2, "shape (2, 2)"),
+        (xr.Dataset({"N": 0.2}), 0.2, "Dataset"),
+        ([xr.DataArray([0.2]), xr.DataArray(0.4)], [0.2, 0.4], "is right."),
+        ([xr.DataArray([True]), np.False_], [True, False], "is right."),
+        (xr.DataArray(["D5"]), "d5", "is right."),
+        ("true", True, "is right."),
+    ],
+)
+def test_an_answer_in_another_form_is_accepted_or_told_so(answer, expected, words):
+    right, text = judge_value(answer, expected, 0.01, "Think.", {"Halved.": 1 / 3})
+    assert words in text
+    assert right == (words == "is right.")

@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from compendium.cli import app
-from compendium.publish.lab import copy_notebooks
+from compendium.publish.lab import FIRST_PAGE, copy_notebooks, open_lab
 from compendium.publish.notebooks import assigned, chapters, parameters, read_notebook, tags
 
 
@@ -79,3 +79,20 @@ def test_no_cell_needs_a_name_from_a_removed_solution(tmp_path):
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select=F821"]
     result = subprocess.run([*command, *written], capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stdout + result.stderr
+
+
+def test_lab_opens_on_a_page_that_says_where_to_start(tmp_path, monkeypatch):
+    copy_notebooks(tmp_path, student=True)
+    (cell,) = nbformat.read(tmp_path / FIRST_PAGE, 4).cells
+    assert "Start with [chapter 0](00_cohort.ipynb)" in cell.source
+    monkeypatch.setattr(subprocess, "call", lambda command, env: command)
+    assert f"--LabApp.default_url=/lab/tree/{FIRST_PAGE}" in open_lab(tmp_path, [])
+
+
+def test_a_question_states_the_tolerance_of_its_check(tmp_path):
+    written, _ = copy_notebooks(tmp_path, student=True)
+    for notebook in map(read_notebook, written):
+        pairs = zip(tagged(notebook, "exercise"), tagged(notebook, "check"), strict=True)
+        for question, check in pairs:
+            inexact = "tolerance=" in check["source"] or "check_function" in check["source"]
+            assert ("Precision: ±" in question["source"]) == inexact, question["source"]

@@ -1,11 +1,12 @@
 """The manual's pages on the Python interface, as instructions for Sphinx's autodoc."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
 import compendium
 from compendium.cohort.base.section import Settings
+from compendium.publish.notebooks import Notebook, tags
 
 HELPERS = {
     "methods.core.electrodes": "positions",
@@ -95,18 +96,27 @@ def api_page() -> str:
     """The page that lists every public name, by topic."""
     blocks = [_OPENING]
     for topic, items in _by_topic().items():
-        summary = "\n".join([".. autosummary::", "   :nosignatures:", "", *_listed(items)])
+        summary = ".. autosummary::\n   :nosignatures:\n" + "".join(f"\n   ~{x}" for x in items)
         blocks += [f"## {_TOPICS[topic]}", _rst(summary)]
     return "\n\n".join(blocks) + "\n"
 
 
-def topic_pages() -> dict[str, str]:
+def used_in(notebook: Notebook) -> list[str]:
+    """The public names that a chapter's lesson calls."""
+    code = " ".join(cell["source"] for cell in notebook["cells"] if "lesson" in tags(cell))
+    return sorted(path for path in public_names() if f"{path}(" in code)
+
+
+def topic_pages(lessons: Mapping[str, Notebook] | None = None) -> dict[str, str]:
     """A page for each topic with its names in full, by the page's path in the book."""
+    uses = {name: used_in(notebook) for name, notebook in (lessons or {}).items()}
     pages = {}
     for topic, items in _by_topic().items():
-        entries = [
-            _other_anchor(path, item) + _rst(_directive(path, item)) for path, item in items.items()
-        ]
+        entries = []
+        for path, item in items.items():
+            entries.append(_other_anchor(path, item) + _rst(_directive(path, item)))
+            links = [f"{{doc}}`/notebooks/{name}`" for name in uses if path in uses[name]]
+            entries += [f"Used in: {'; '.join(links)}"] if links else []
         name = topic.removeprefix("methods.")
         pages[f"manual/api_{name}.md"] = "\n\n".join([f"# {_TOPICS[topic]}", *entries]) + "\n"
     return pages
@@ -118,10 +128,6 @@ def _by_topic() -> dict[str, dict[str, Any]]:
         home = item.__module__.removeprefix("compendium.")
         topics[next(filter(home.startswith, _TOPICS), "cohort")][path] = item
     return topics
-
-
-def _listed(items: dict[str, Any]) -> Iterator[str]:
-    return (f"   ~{path}" for path in items)
 
 
 def _other_anchor(path: str, item: Any) -> str:

@@ -31,7 +31,7 @@ from compendium.errors import InputError, unknown
 from compendium.figures.head import use_places
 from compendium.figures.theme import use_fonts_for, use_theme
 from compendium.methods.core.inputs import check_choice
-from compendium.publish.exercises import judge_function, judge_value
+from compendium.publish.exercises import ROUNDING, judge_function, judge_value
 from compendium.publish.markup import has_index, number, paragraph_html, table_html
 from compendium.publish.notebooks import check_injected
 from compendium.publish.pages import KEY
@@ -249,7 +249,7 @@ class Chapter:
         tolerance : float, default 0.0
             The largest difference that counts as right, in the unit of the answer.
         hint : str, default ""
-            Shown after a wrong answer.
+            A way to start, shown after a wrong answer that is none of the mistakes.
         mistakes : dict of str to object, default None
             Advice, and the wrong answer for which it is shown instead of the hint.
         """
@@ -261,7 +261,7 @@ class Chapter:
         reference: Callable[..., Any],
         inputs: Callable[[np.random.Generator], tuple[Any, ...]],
         *,
-        tolerance: float = 1e-6,
+        tolerance: float = ROUNDING,
         mistakes: Mapping[str, Callable[..., Any]] | None = None,
     ) -> None:
         """Try a student's function on fresh random input, so that there is no answer to copy.
@@ -282,8 +282,8 @@ class Chapter:
         self._verdict(*judge_function(function, reference, inputs, tolerance, mistakes or {}))
 
     def require_check(self) -> None:
-        """Fail if this cell has checked no answer, so that nbgrader gives it no mark."""
-        if self._checked_in != _current_cell():
+        """Under nbgrader, fail if this cell has checked no answer, so that it gets no mark."""
+        if self._checked_in != _current_cell() and os.environ.get("NBGRADER_EXECUTION"):
             raise InputError(f"this exercise needs real EEG, and was not checked. {HOW_TO_GET}")
 
     def recording(self, name: str) -> Any:

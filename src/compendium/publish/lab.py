@@ -7,9 +7,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from compendium.cohort.base.files import remove_partial, write_file
-from compendium.publish.handouts.copies import copies, syllabus
+from compendium.publish.handouts.copies import copies, first_page, syllabus
 from compendium.publish.handouts.marking import CONFIG
 from compendium.publish.kernel import own_kernel
+
+FIRST_PAGE = "0_start_here.ipynb"
 
 
 def copy_notebooks(
@@ -20,13 +22,15 @@ def copy_notebooks(
     The syllabus goes with them. With ``nbgrader`` the folder becomes a course for that program, in
     which each chapter is an assignment.
     """
-    texts = copies("nbgrader" if nbgrader else "student" if student else "solved")
+    texts = copies("student" if student or nbgrader else "solved")
     written: list[Path] = []
     kept: list[Path] = []
     for name, text in texts.items():
         path = (folder / "source" / name if nbgrader else folder) / f"{name}.ipynb"
         (written if _create(path, text) else kept).append(path)
-    _create(folder / "syllabus.md", syllabus([] if nbgrader else list(texts)))
+    text = syllabus([] if nbgrader else list(texts))
+    _create(folder / "syllabus.md", text)
+    _create(folder / FIRST_PAGE, first_page(text))
     if nbgrader:
         _create(folder / "nbgrader_config.py", CONFIG)
     return written, kept
@@ -35,6 +39,8 @@ def copy_notebooks(
 def open_lab(folder: Path, options: list[str]) -> int:
     """Run JupyterLab on a folder, with this interpreter as its kernel, and return its status."""
     command = [sys.executable, "-P", "-m", "jupyterlab", f"--notebook-dir={folder.resolve()}"]
+    if not any("default_url" in option for option in options):
+        command.append(f"--LabApp.default_url=/lab/tree/{FIRST_PAGE}")
     with TemporaryDirectory() as kernels:
         return subprocess.call([*command, *options], env=os.environ | own_kernel(Path(kernels)))
 

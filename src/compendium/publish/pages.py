@@ -13,7 +13,7 @@ KEY = "compendium"
 """The entry of an output's metadata from which the book is typeset."""
 FILES = "files"
 """The folder of the built book that holds the tables and the PDFs of the figures."""
-_LEFT_OUT = {"parameters", "injected-parameters", "check", "remove-cell"}
+_LEFT_OUT = {"injected-parameters", "check", "remove-cell"}
 _EXERCISE = re.compile(r"\*\*(.+?)\.?\*\*\s*(.*)", re.S)
 _LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)([^)#]*?([^/)#]+))\.(?:ipynb|md)(#[^)]*)?\)")
 _REFERENCES = "## References\n\n```{bibliography}\n:filter: docname in docnames\n```"

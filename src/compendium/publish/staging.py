@@ -8,8 +8,10 @@ from urllib.parse import quote
 import yaml
 
 from compendium.cohort.results import Cohort
-from compendium.publish import guide
+from compendium.publish import guide, terms
+from compendium.publish.api import api_page, topic_pages, used_in
 from compendium.publish.editions import course_part, report_part
+from compendium.publish.handouts.answers import with_precision
 from compendium.publish.handouts.copies import copies
 from compendium.publish.ledger import items_taught
 from compendium.publish.markup import directive
@@ -55,9 +57,10 @@ def sources(
         config["title"] = "EEG synchronization: cohort report"
     else:
         details = _report_pages(cohort, executed, "report")
-        texts |= {"summary.md": summary.text, **details, **_generated()}
+        texts |= {"summary.md": summary.text, **details, **_generated(executed)}
         texts[guide.PAGE] = guide.illustrated(texts[guide.PAGE], pictures)
-        for name, notebook in executed.items():
+        texts["glossary.md"], lessons = terms.linked(texts["glossary.md"], executed)
+        for name, notebook in lessons.items():
             texts[f"notebooks/{name}.md"] = _course_page(name, notebook, config)
         for name, handout in copies("student").items():
             files[f"{_HANDOUTS}/{name}.ipynb"] = handout.encode()
@@ -76,8 +79,10 @@ def sources(
 
 
 def _course_page(name: str, notebook: Notebook, config: Mapping[str, Any]) -> str:
-    links = {"cell_type": "markdown", "metadata": {}, "source": items_taught(name)}
-    cells = [*course_part(notebook)["cells"], links]
+    functions = ", ".join(f"{{py:obj}}`~{path}`" for path in used_in(notebook))
+    further = f"**Functions of this lesson:** {functions}.\n\n" if functions else ""
+    links = {"cell_type": "markdown", "metadata": {}, "source": further + items_taught(name)}
+    cells = [*with_precision(course_part(notebook)["cells"]), links]
     title, _, text = page({"cells": cells}).partition("\n")
     return f"# {int(name[:2])}. {title[2:]}\n\n{buttons(name, config)}\n{text}"
 
@@ -97,14 +102,13 @@ def _listed(pages: Mapping[str, str]) -> list[dict[str, str]]:
     return [{"file": name.removesuffix(".md")} for name in pages]
 
 
-def _generated() -> dict[str, str]:
-    from compendium.publish.api import api_page, topic_pages
+def _generated(lessons: Mapping[str, Notebook]) -> dict[str, str]:
     from compendium.publish.reference import settings_page
 
     return {
         "manual/settings.md": settings_page(),
         "manual/api.md": api_page(),
-        **topic_pages(),
+        **topic_pages(lessons),
     }
 
 

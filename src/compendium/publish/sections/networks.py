@@ -247,7 +247,7 @@ def draw_subjects(chapter: Chapter, networks: Networks, values: xr.DataArray) ->
     chapter.figure(
         fig,
         "course_subjects",
-        f"Each subject's network of {networks.title}, at a density of "
+        f"{label} in each subject's network of {networks.title}, at a density of "
         f"{chapter.study.graphs.density:g}.",
         alt="A dot for each subject over a box of the quartiles, by group and condition.",
         data="cohort",
