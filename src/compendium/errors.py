@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+FAILURES = (ValueError, ArithmeticError, IndexError, RuntimeError)
+"""How a calculation fails on one recording's numbers. That costs the others nothing."""
+
 
 class InputError(ValueError):
     """The study, an argument or a file is wrong, and the message says how to mend it.

@@ -15,6 +15,8 @@ UNIT = ["group", "subject", "condition"]
 """The labels that tell one recording from another: the unit of every test between subjects."""
 DROPPED = ("annotated", "padded", "missing", "flat", "clipped", "amplitude", "surplus")
 """Why a window is not used. One with several faults is counted under the first."""
+NO_REFERENCE = "CMS"
+"""BioSemi stores each electrode against this one, with the noise that all share still in it."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,8 @@ class Loaded:
     notes: tuple[str, ...] = ()
     states: tuple[State, ...] = ()
     """The runs of one value in a marker column, which the signal does not keep."""
+    reference: str = ""
+    """What it was recorded against, if that is known: an ear or mastoid, or ``NO_REFERENCE``."""
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from compendium.cohort.computing.keys import QUALITY, restricted, screening, sta
 from compendium.cohort.computing.store import Store, digest
 from compendium.cohort.registry import Analysis, all_analyses, all_measures
 from compendium.cohort.settings.study import Study
-from compendium.errors import InputError
+from compendium.errors import FAILURES, InputError
 
 if TYPE_CHECKING:
     from compendium.cohort.preparing.prepare import Outcome
@@ -178,5 +178,5 @@ def _analysed(
 def _or_reason(compute: Callable[[], xr.Dataset]) -> xr.Dataset:
     try:
         return compute()
-    except ValueError as error:
+    except FAILURES as error:
         return xr.Dataset(attrs={"failure": str(error)})

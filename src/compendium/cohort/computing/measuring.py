@@ -13,6 +13,7 @@ from compendium.cohort.base.recording import Prepared
 from compendium.cohort.measures.shared import sharing
 from compendium.cohort.registry import Measure
 from compendium.cohort.settings.study import Study
+from compendium.errors import FAILURES
 from compendium.methods.core.inputs import Array, ratio
 
 _MOST_STEPS = 200
@@ -69,7 +70,7 @@ class Total:
         try:
             if self.value is not None:
                 self.value = self.value + self.function(window, self.sfreq)
-        except ValueError:
+        except FAILURES:
             self.value = None
 
 
@@ -120,7 +121,7 @@ class Average:
         windows = self.prepared.windows
         if self._recorded(windows) is not None and len(windows) > 1:
             for half in (0, 1):
-                with suppress(ValueError):
+                with suppress(*FAILURES):
                     self.halves.add(half, self._measured(windows[half::2])[0])
 
     def result(self) -> xr.Dataset:
@@ -164,7 +165,7 @@ class Average:
         """Measure some samples, and keep their values and parameters or the reason for none."""
         try:
             values, used = self._measured(samples)
-        except ValueError as error:
+        except FAILURES as error:
             self.refusals[str(error)] += 1
             return None
         self.whole.add(0, values)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from compendium.cohort.base.labels import counted, listed
-from compendium.cohort.base.recording import Loaded, Source
+from compendium.cohort.base.recording import NO_REFERENCE, Loaded, Source
 from compendium.cohort.drafting.guess_design import guess_conditions, is_sleep
 from compendium.cohort.drafting.guess_files import Guess
 from compendium.cohort.drafting.summaries import HeaderSummary, SignalSummary, summarize_signal
@@ -26,6 +26,7 @@ _OFTEN = 10
 _RAW_SHARE = {"mains": 0.5}
 """Cleaned cohorts keep an artefact here and there, and mains more often. Raw ones have it in this
 share of their files, or else in a fifth."""
+_ROBUSTNESS = "Says whether each finding holds under other references."
 _PROCESSED = re.compile(r"(?i)(?<![a-z])(clean(ed)?|pre-?proc\w*|processed|ica|pruned|derivatives)")
 
 
@@ -38,6 +39,7 @@ class OpenedRuns:
     signals: list[SignalSummary] = field(default_factory=list)
     """Of those that are continuous."""
     places: dict[str, Place] = field(default_factory=dict)
+    unreferenced: bool = False
 
     def add(self, source: Source, loaded: Loaded) -> None:
         """Look at one more run."""
@@ -47,6 +49,7 @@ class OpenedRuns:
         self.places |= places_of(loaded.signal, header.channels)
         self.headers.append(header.by_trial_type() if source.kind == "bids" else header)
         self.names.append(source.name)
+        self.unreferenced |= loaded.reference == NO_REFERENCE
 
 
 def _cleaning(opened: OpenedRuns, guess: Guess) -> bool:
@@ -80,17 +83,35 @@ def _cleaning(opened: OpenedRuns, guess: Guess) -> bool:
     return False
 
 
-def _amplitude(opened: OpenedRuns, guess: Guess) -> None:
-    """Keep the amplitude limit from dropping just the windows in which alpha is strongest."""
+def _reference(opened: OpenedRuns, guess: Guess) -> None:
+    """Give BioSemi's files a reference, and keep ``robustness`` from trying them without one."""
+    why = "BioSemi files have no reference yet: noise that all channels share passes for coupling."
+    if min(len(header.channels) for header in opened.headers) < 3:
+        guess.offer("reference", "linked ears", f"{why} Name the channels to subtract, or:")
+    else:
+        guess.set("reference", "average", f"GUESS: {why}")
+    if len(opened.places) >= head.FEWEST:
+        guess.set("robustness", {"csd": {"reference": "csd"}}, _ROBUSTNESS)
+
+
+def _reject(opened: OpenedRuns, guess: Guess) -> None:
+    """Drop what is gross in raw recordings, but not the windows in which alpha is strongest."""
+    limits: dict[str, object] = {}
+    comments = []
+    # K-complexes are outliers too.
+    if "clean" in guess.settings and not is_sleep(opened.headers):
+        limits["outliers"] = "auto"
+        comments.append("Drops the windows and trials that are gross for their own recording.")
     alpha, usual = max((each.alpha for each in opened.signals), default=0), Reject().amplitude
     # A rhythm that is larger than the limit itself points to a wrong unit.
     if usual and usual / 2 < alpha < usual:
-        guess.set(
-            "reject",
-            {"amplitude": int(round(usual + alpha, -2))},
+        limits["amplitude"] = int(round(usual + alpha, -2))
+        comments.append(
             f"GUESS: in µV. Alpha alone spans {alpha:.0f} µV in a file, so the usual limit of "
-            f"{usual:g} would drop the windows where it is strongest.",
+            f"{usual:g} would drop the windows where it is strongest."
         )
+    if limits:
+        guess.set("reject", limits, *comments)
 
 
 def _window(
@@ -177,7 +198,7 @@ def guess_analysis(glances: list[HeaderSummary] | OpenedRuns, guess: Guess) -> N
     room = guess_conditions(opened.headers, guess)
     blinks_cost_windows = bool(opened.names) and _cleaning(opened, guess)
     blinks = max(each.blinks for each in opened.signals) if blinks_cost_windows else 0
-    _amplitude(opened, guess)
+    _reject(opened, guess)
     if room and guess.settings["conditions_from"] == "events":
         window = room
     else:
@@ -189,7 +210,10 @@ def guess_analysis(glances: list[HeaderSummary] | OpenedRuns, guess: Guess) -> N
         measures[measures.index("msc")] = "msc_pooled"
     guess.set("measures", measures)
     guess.set("graphs", {"measures": []}, "For networks too, write graphs: {}.")
-    guess.set("robustness", "auto", "Says whether each finding holds under other references.")
+    if opened.unreferenced:
+        _reference(opened, guess)
+    else:
+        guess.set("robustness", "auto", _ROBUSTNESS)
 
 
 Glance = HeaderSummary  # its released name

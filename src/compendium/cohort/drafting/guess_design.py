@@ -1,6 +1,5 @@
 """Guessing from the events and states in some recordings what is to be compared."""
 
-import re
 from collections import Counter
 from math import floor
 from statistics import median
@@ -9,6 +8,7 @@ from compendium.cohort.base.labels import listed, natural
 from compendium.cohort.drafting.guess_files import Guess
 from compendium.cohort.drafting.guess_pattern import BASELINES, NUMBERED_RUN, POOLED, baseline_first
 from compendium.cohort.drafting.summaries import HeaderSummary
+from compendium.cohort.preparing.events import names_sleep
 
 _FEWEST_TRIALS, _FEWEST_OF_A_KIND, _MOST_KINDS = 10, 5, 8
 _SHORTEST_STATE, _LONGEST_TRIAL = 2.0, 6.0
@@ -131,4 +131,4 @@ def _states(
 def is_sleep(headers: list[HeaderSummary]) -> bool:
     """Whether the recordings are scored for sleep."""
     names = {name for header in headers for name in (*header.states, *header.events)}
-    return any(re.search(r"(?i)sleep|\bn?rem\b", name) for name in names)
+    return names_sleep(names)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from compendium.cohort.settings.events import Events
 
 # Annotations that describe the file, not the experiment.
 _HOUSEKEEPING = re.compile(r"bad|edge\b|boundary$|new segment|dc ?correction|syncstatus", re.I)
+_ASLEEP = re.compile(r"(?i)sleep|(?<![a-z])(n?rem|sws)(?![a-z])|stage[\s_-]*[nr]?[1-4]|(^|/)n[23]$")
+_AWAKE = re.compile(r"(?i)(^|/)(w|wake|awake)$")
+_NUMBERED_STAGE = re.compile(r"(?i)(^|/)([sn]?[1-4]|r)$")
 
 Found = list[tuple[int, str]]
 
@@ -80,6 +84,19 @@ def matches(name: str, settings: Events) -> bool:
 def answers_to(name: str, wanted: str) -> bool:
     """Whether an event or a state called ``name`` is one that a study calls ``wanted``."""
     return _parts(wanted) <= _parts(name)
+
+
+def names_sleep(names: Iterable[str]) -> bool:
+    """Whether some events or states are stages of sleep. S1 and S2 are so only beside waking.
+
+    Examples
+    --------
+    >>> names_sleep(["N1", "N2"]), names_sleep(["W", "S2"]), names_sleep(["S1", "S2"])
+    (True, True, False)
+    """
+    names = list(names)
+    numbered = any(map(_AWAKE.search, names)) and any(map(_NUMBERED_STAGE.search, names))
+    return numbered or any(map(_ASLEEP.search, names))
 
 
 def find_states(loaded: Loaded) -> list[State]:

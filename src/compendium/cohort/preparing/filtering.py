@@ -40,12 +40,7 @@ class Conditioner:
         self.timeline, self.notes, self._lines = timeline, [], lines
         # Cleaning works in frames of up to 2 s.
         self._sections, settling = [], 2.0 if study.clean or lines else 0.0
-        edges = [("highpass", study.filter.low), ("lowpass", study.filter.high)]
-        if study.clean:
-            edges.append(("highpass", study.clean.high_pass(study.filter.low)))
-        for kind, freq in [*edges, *(("notch", freq) for freq in study.notch)]:
-            if freq is None:
-                continue
+        for kind, freq in _filters(study):
             if freq < _SLOWEST * timeline.sfreq:
                 raise InputError(f"a {kind} filter at {freq:g} Hz is too slow to run: leave it out")
             if freq >= timeline.sfreq / 2:
@@ -53,15 +48,9 @@ class Conditioner:
                 if kind == "highpass":
                     raise InputError(text)
                 self.notes.append(f"{text} and was not applied")
-            elif kind == "notch":
-                b, a = signal.iirnotch(freq, NOTCH_QUALITY, fs=timeline.sfreq)
-                self._sections.append(signal.tf2sos(b, a))
-                settling = max(settling, 4 * NOTCH_QUALITY / freq)
             else:
-                self._sections.append(
-                    signal.butter(ORDER, freq, kind, fs=timeline.sfreq, output="sos")
-                )
-                settling = max(settling, 5 / freq)
+                self._sections.append(_designed(kind, freq, timeline.sfreq))
+                settling = max(settling, (4 * NOTCH_QUALITY if kind == "notch" else 5) / freq)
         self._ratio = Fraction((rate or timeline.rate) / timeline.sfreq).limit_denominator(10_000)
         up, down = self._ratio.as_integer_ratio()
         self._reach = 0 if up == down else down * ceil(_LOBES * max(1 / up, 1 / down))
@@ -85,7 +74,10 @@ class Conditioner:
 
     def _filtered(self, montage: Montage, eyes: list[str], start: int, stop: int) -> Array:
         weights = np.vstack([*(each.unmixing for each in montage.components), montage.weights])
-        x = weights @ self.timeline.read(montage.inputs, start, stop)
+        x = self.timeline.read(montage.inputs, start, stop)
+        if montage.heartbeat:
+            montage.heartbeat.subtract(x, start)
+        x = weights @ x
         if eyes:
             x = np.vstack([x, np.nan_to_num(self.timeline.read(eyes, start, stop))])
         if self._lines:
@@ -109,6 +101,28 @@ class Conditioner:
         up, down = self._ratio.as_integer_ratio()
         x = signal.resample_poly(x, up, down, 1, _lowpass(max(up, down)), padtype="mean")
         return x[:, self._reach * up // down :][:, : spans.n_out]
+
+
+def power_kept(study: Study, freqs: Array, sfreq: float) -> Array:
+    """The share of the power at each frequency that the study's filters leave."""
+    kept = np.ones(len(freqs))
+    for kind, freq in _filters(study):
+        if freq < sfreq / 2:
+            response = signal.sosfreqz(_designed(kind, freq, sfreq), freqs, fs=sfreq)[1]
+            kept *= np.abs(response) ** 4  # squared for power, and again for the backward pass
+    return kept
+
+
+def _filters(study: Study) -> list[tuple[str, float]]:
+    lowpass = [("lowpass", study.filter.high)] if study.filter.high else []
+    highpasses = [("highpass", freq) for freq in study.high_passes]
+    return highpasses + lowpass + [("notch", freq) for freq in study.notch]
+
+
+def _designed(kind: str, freq: float, sfreq: float) -> Array:
+    if kind == "notch":
+        return signal.tf2sos(*signal.iirnotch(freq, NOTCH_QUALITY, fs=sfreq))
+    return signal.butter(ORDER, freq, kind, fs=sfreq, output="sos")
 
 
 @cache

@@ -11,11 +11,15 @@ from typing import Any
 import mne
 import numpy as np
 
-from compendium.cohort.readers.positions import points_of
+from compendium.cohort.readers.positions import cap_points, centred, points_of
 from compendium.methods.core.inputs import Array
 
 Places = dict[str, Array]
-"""Each electrode's position in MNE's head frame, in metres."""
+"""Each electrode's position in metres from the centre of the head, with Cz on top.
+
+MNE's Laplacian and ICLabel's maps both take the origin for that centre. In MNE's own head frame it
+lies between the ears, 4 cm too low.
+"""
 FEWEST = 10
 """With fewer electrodes than this, nothing is estimated from their positions."""
 _CM2_PER_M2 = 1e4
@@ -24,7 +28,7 @@ _CM2_PER_M2 = 1e4
 def places_of(signal: Any, names: Iterable[str]) -> Places:
     """The file's own positions or, if they cover more channels, the standard ones by name."""
     names = list(names)
-    given = points_of(signal.info)
+    given = centred(points_of(signal.info))
     own = {name: given[name] for name in names if name in given}
     standard = {name: _standard()[name.lower()] for name in names if name.lower() in _standard()}
     return own if len(own) >= len(standard) else standard
@@ -69,6 +73,4 @@ def _at_infinity(places: tuple[tuple[str, tuple[float, ...]], ...]) -> Array:
 
 @cache
 def _standard() -> Places:
-    montage = mne.channels.make_standard_montage("colin27_1005")
-    info = mne.create_info(montage.ch_names, 1.0, "eeg").set_montage(montage, verbose="error")
-    return {name.lower(): place for name, place in points_of(info).items()}
+    return {name.lower(): place for name, place in cap_points("colin27_1005").items()}

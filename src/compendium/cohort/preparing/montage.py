@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from compendium.cohort.base.channels import canonical
 from compendium.cohort.settings.preparation import Bipolar
@@ -31,6 +32,23 @@ class Component:
 
 
 @dataclass(frozen=True)
+class Heartbeat:
+    """The wave that each beat of the heart adds to a montage's inputs."""
+
+    starts: NDArray[np.int64]
+    wave: Array
+    """``(inputs, samples)``."""
+
+    def subtract(self, x: Array, first: int) -> None:
+        """Take it out of the inputs ``x``, which begin at the run's sample ``first``."""
+        length = self.wave.shape[1]
+        starts = self.starts - first
+        for start in starts[(starts > -length) & (starts < x.shape[1])]:
+            part = self.wave[:, max(-start, 0) : x.shape[1] - start]
+            x[:, max(start, 0) : start + length] -= part
+
+
+@dataclass(frozen=True)
 class Montage:
     """Each analysed channel as a weighted sum of recorded ones."""
 
@@ -40,6 +58,7 @@ class Montage:
     """A row for each output. Where those are not potentials, as many rows follow that are, since
     the amplitude limits are in µV."""
     components: list[Component] = field(default_factory=list)
+    heartbeat: Heartbeat | None = None
 
     @property
     def to_potentials(self) -> Array | None:
@@ -76,24 +95,29 @@ def scalp_channels(signal: Any, study: Study) -> list[str]:
     return scalp
 
 
-def reference_channels(signal: Any, study: Study) -> list[str]:
-    """The named channels whose mean is subtracted, which must all be in the file."""
-    names = signal.ch_names
+def reference_channels(signal: Any, study: Study, recorded_against: str = "") -> list[str]:
+    """The file's channels that make up a reference of named electrodes.
+
+    The electrode that it was ``recorded_against`` is zero, so it need not be in the file.
+    """
+    # Against M1, the channel M2 may be called M2-M1.
+    held = {name.removesuffix(f"-{recorded_against}"): name for name in signal.ch_names}
+    known = {*held, recorded_against}
+    wanted: Iterable[str] = ()
     if study.reference == "linked ears":
-        for ears in EARS:
-            if set(ears) <= set(names):
-                return list(ears)
-        raise InputError(
-            "reference: linked ears needs channels A1 and A2, or M1 and M2, and it has neither "
-            "pair. Name the channels, or use 'as recorded' if the ears were its reference already"
-        )
-    if not isinstance(study.reference, list):
-        return []
-    wanted = list(dict.fromkeys(map(canonical, study.reference)))
+        wanted = next((ears for ears in EARS if known.issuperset(ears)), ())
+        if not wanted:
+            raise InputError(
+                "reference: linked ears needs channels A1 and A2, or M1 and M2, and it has neither "
+                "pair. If it was recorded against one of them, name that in reading.reference; if "
+                "against both, use 'as recorded'"
+            )
+    elif isinstance(study.reference, list):
+        wanted = dict.fromkeys(map(canonical, study.reference))
     for name in wanted:
-        if name not in names:
-            raise InputError(f"reference: {unknown('channel', name, names)}")
-    return wanted
+        if name not in known and name not in signal.ch_names:
+            raise InputError(f"reference: {unknown('channel', name, signal.ch_names)}")
+    return [held.get(name, name) for name in wanted if name in held or name != recorded_against]
 
 
 def derive(
@@ -115,12 +139,16 @@ def derive(
                 f"an average reference needs 3 usable channels, and it has {len(scalp)}"
             )
         reference = scalp
+    # An electrode that the file was recorded against adds nothing to the sum, but it counts.
+    count = 2 if study.reference == "linked ears" else len(reference)
+    if isinstance(study.reference, list):
+        count = len(set(map(canonical, study.reference)))
     outputs = [name for name in scalp if name not in reference or len(reference) > 2]
     if not outputs:
         raise InputError("no usable scalp channel is left")
     inputs = list(dict.fromkeys([*outputs, *reference]))
     weights = np.eye(len(outputs), len(inputs))
-    weights[:, [inputs.index(name) for name in reference]] -= 1 / max(len(reference), 1)
+    weights[:, [inputs.index(name) for name in reference]] -= 1 / max(count, 1)
     return Montage(inputs, outputs, weights)
 
 

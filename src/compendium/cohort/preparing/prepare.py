@@ -152,6 +152,11 @@ def _accounted(row: Row) -> Iterator[None]:
     except InputError as error:
         status = "unreadable" if isinstance(error, UnreadableError) else "excluded"
         row |= {"status": status, "reason": str(error)}
+    except OSError:
+        raise  # a full disk is no fault of this recording
+    except Exception as error:  # a library can fail on one odd recording in any way
+        reason = f"preparing it failed ({type(error).__name__}: {error})"
+        row |= {"status": "unreadable", "reason": " ".join(reason.split())}
 
 
 def _check_poolable(run: Run, earlier: list[Run], study: Study) -> None:

@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.signal import butter, sosfiltfilt
 
-from compendium.cohort.base.recording import DROPPED, Loaded, Part
+from compendium.cohort.base.recording import DROPPED, NO_REFERENCE, Loaded, Part
 from compendium.cohort.preparing.cleaning import blinks, repair
 from compendium.cohort.preparing.events import answers_to, find_states
 from compendium.cohort.preparing.filtering import Conditioner
@@ -24,6 +23,8 @@ from compendium.cohort.preparing.montage import (
     reference_channels,
     scalp_channels,
 )
+from compendium.cohort.preparing.outliers import outlier_limits, swings, without_alpha
+from compendium.cohort.preparing.own_reference import own_reference
 from compendium.cohort.preparing.screening import Faults
 from compendium.cohort.preparing.timeline import (
     Samples,
@@ -42,6 +43,8 @@ FitCache = Callable[[Any, Callable[[], xr.Dataset]], xr.Dataset]
 """Given what a run's cleaning starts from and a way to fit it, returns the fit, perhaps stored."""
 _HARMLESS_DRIFT = 0.3
 """Hz. A high-pass above this shrinks the slow waves of an evoked potential."""
+_MOST_COMPARED = 200
+"""The most windows or trials from which a recording's usual amplitude is taken."""
 
 
 class Run:
@@ -59,7 +62,9 @@ class Run:
         if self.timeline.epoch and (study.segment.start or study.segment.duration):
             self.notes.append("it holds epochs, so segment was not applied")
         self.scalp = scalp_channels(self.signal, study)
-        self.reference = reference_channels(self.signal, study)
+        self.reference = reference_channels(self.signal, study, loaded.reference)
+        self._zeros: list[str] = []
+        """The scalp channel that the file was recorded against, if it holds that one."""
         self._on_trials = study.conditions_from == "events"
         longest = max(self.timeline.duration, 16 / self.timeline.rate)
         self.windows = self.timeline.windows(
@@ -103,6 +108,13 @@ class Run:
             placed = derive(self.usable, [], study, self.signal).outputs
             unplaced = [name for name in self.usable if name not in placed]
             run.dropped = self.dropped | dict.fromkeys(unplaced, "no position")
+        if study.reference == "as recorded":
+            run.dropped = self.dropped | dict.fromkeys(self._zeros, "flat")
+            if self._loaded.reference == NO_REFERENCE:
+                run.notes.append(
+                    "BioSemi files have no reference yet, so noise that all channels share counts "
+                    "as power and coupling: set reference, unless this file was given one"
+                )
         if study.reference == "csd":
             run.notes.append("under reference: csd, read µV/cm² wherever its results say µV")
         run.window_counts, run.trial_counts, run._too_large = Counter(), Counter(), Counter()
@@ -168,11 +180,18 @@ class Run:
             raise InputError("every scalp channel is marked as bad")
         others = [name for name in self.reference if name not in self.usable]
         self.faults = Faults(self.timeline, self.usable, others, self.study.reject)
+        if self.faults.constant.isdisjoint(self.reference) and not self._loaded.reference:
+            self._zeros = own_reference(self.timeline, self.usable, self.faults.constant)
         self.dropped |= self.faults.dead(self.windows, self.usable + others)
-        constant = [name for name in self.reference if name in self.faults.constant]
+        constant = [name for name in self.reference if name in self.faults.constant] + self._zeros
+        for name in self._zeros:
+            self.dropped.pop(name, None)
         for name in constant:
             self.faults.allow_constant(name)
-            self.notes.append(f"{name} is constant and was taken for the recording reference")
+            self.notes.append(
+                f"{name} is constant and was taken for the recording reference; "
+                "if it is a dead electrode, mark it as bad"
+            )
         self._check_reference(dict.fromkeys(self.signal.info["bads"], "marked bad") | self.dropped)
         if self.study.clean:
             self._fit_cleaning([name for name in self.scalp if name not in constant], fit_cache)
@@ -193,7 +212,7 @@ class Run:
         from compendium.cohort.preparing.cleaning.fit import Fitter
 
         bad = {name: why for name, why in self.dropped.items() if name in scalp}
-        given = scalp, bad, [name for name in self.reference if name not in scalp]
+        given = scalp, bad, [name for name in self.reference + self._zeros if name not in scalp]
         fitting = partial(Fitter(self.timeline, self.faults, self.study).fit, *given)
         self.cleaning = fit = fit_cache(given, fitting) if fit_cache else fitting()
         self._check_reference(repair.faults_of(fit))
@@ -290,33 +309,34 @@ class Run:
         counts.update(why[why != ""])
         kept = np.flatnonzero(why == "")
         spans = replace(spans, starts=spans.starts[kept])
-        pieces = self.conditioner.cut(
-            spans, self.faults.surroundings(spans, montage.inputs), montage, eyes
-        )
-        for index, x in zip(kept, pieces, strict=True):
-            swing = _swing(montage.potentials(x))
+        gross = None
+        if self.study.reject.outliers == "auto":
+            some = replace(spans, starts=spans.starts[:: len(kept) // _MOST_COMPARED + 1])
+            usual = map(montage.potentials, self.cut(some, montage, []))
+            gross = outlier_limits(usual, self.timeline.rate)
+        for index, x in zip(kept, self.cut(spans, montage, eyes), strict=True):
+            swing = swings(montage.potentials(x))
             if swing.min() <= 1e-9 * swing.max():
                 counts["flat"] += 1
-            elif self._exceeds(swing.max(), montage.potentials(x)):
+            elif self._exceeds(swing.max(), montage.potentials(x), gross):
                 counts["amplitude"] += 1
                 self._too_large[montage.outputs[swing.argmax()]] += 1
             else:
                 yield int(index), x
 
-    def _exceeds(self, swing: float, x: Array) -> bool:
-        """Whether a span is too large. With ``clean``, alpha does not count as a gross fault.
+    def cut(self, spans: Spans, montage: Montage, eyes: list[str]) -> Iterator[Array]:
+        """Yield each of some spans without faults, referenced and filtered."""
+        around = self.faults.surroundings(spans, montage.inputs)
+        return self.conditioner.cut(spans, around, montage, eyes)
 
-        Alpha can reach the limit, and dropping the windows in which it does would bias its power.
-        """
+    def _exceeds(self, swing: float, x: Array, gross: Array | None) -> bool:
+        """Whether a span is too large. With ``clean``, alpha does not count as a gross fault."""
+        rate = self.timeline.rate
+        if gross is not None and (swings(without_alpha(x, rate)) > gross).any():
+            return True
         limit = self.study.reject.amplitude or np.inf
-        if (
-            swing > limit
-            and self.study.clean
-            and self.study.reject.spares_alpha
-            and self.timeline.rate > 26
-        ):
-            stop = butter(2, (8, 13), "bandstop", fs=self.timeline.rate, output="sos")
-            swing = _swing(sosfiltfilt(stop, x)).max()
+        if swing > limit and self.study.clean and self.study.reject.spares_alpha:
+            swing = swings(without_alpha(x, rate)).max()
         return bool(swing > limit)
 
     def why_empty(self) -> str:
@@ -364,18 +384,13 @@ class Run:
             "channels_interpolated": ", ".join(repair.interpolated(self.cleaning)),
             "components_removed": len(kinds),
             "components": _listed(Counter(kinds)),
+            "heartbeats": self.cleaning.sizes.get("beats", 0),
             "mains_removed": self.cleaning.attrs["mains"],
             "dropped_blink": self.window_counts["blink"],
             "ica_ruled_out": bool(self.cleaning.attrs["why_no_ica"]),
             "blinks_cost_channels": "blinks" in self.dropped.values(),
             "cleaning_key": self.cleaning.attrs.get("key", ""),
         }
-
-
-def _swing(x: Array) -> Array:
-    """Each row's range about its straight line."""
-    ramp = np.linspace(-1, 1, x.shape[1])
-    return np.asarray(np.ptp(x - np.outer(x @ ramp / (ramp @ ramp), ramp), axis=1))
 
 
 def _listed(counts: Counter[str]) -> str:

@@ -143,7 +143,7 @@ def _load(source: Source, study: Study) -> Loaded:
     if continuous:
         _tell_events_from_marks(opened)
     signal.info["subject_info"] = None
-    return Loaded(signal, tuple(opened.notes), tuple(opened.states))
+    return Loaded(signal, tuple(opened.notes), tuple(opened.states), opened.reference)
 
 
 def read(source: Source, study: Study) -> Loaded:

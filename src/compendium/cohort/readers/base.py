@@ -47,6 +47,8 @@ class Opened:
     """The unit that the file states for most channels, where it has a choice."""
     started: datetime | None = None
     """The date and time of the first sample, on the lab's clock, if the signal does not say."""
+    reference: str = ""
+    """As in ``Loaded``."""
 
 
 def truncated(evidence: str, reading: Reading) -> str:

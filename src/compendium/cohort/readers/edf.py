@@ -11,6 +11,7 @@ from mne.io.edf.edf import RawBDF, RawEDF
 
 from compendium.cohort.base.encodings import decode
 from compendium.cohort.base.labels import counted, folded, listed
+from compendium.cohort.base.recording import NO_REFERENCE
 from compendium.cohort.readers.base import (
     GAP,
     Event,
@@ -286,6 +287,8 @@ def read_edf(path: Path, reading: Reading) -> Opened:
     signals = [s for s in header.signals if not _is_annotations(s) and s["label"] not in excluded]
     units = [voltage_unit(s["unit"]) for s in signals]
     opened = Opened(raw, notes, unit=commonest(units))
+    if any(_is_biosemi_status(header, signal) for signal in header.signals):
+        opened.reference = NO_REFERENCE
     for name, kind, signal in zip(raw.ch_names, raw.get_channel_types(), signals, strict=True):
         if kind != "stim" and (unit := voltage_unit(signal["unit"])):
             rescale(raw, {name: VOLTS[unit] / _SCALED_BY_MNE.get(signal["unit"], 1.0)})

@@ -100,6 +100,9 @@ def standardize(opened: Opened, reading: Reading) -> None:
     ]
     names, found, notes = classify(labels, reading, opened.on_scalp)
     renames = {label: canonical(label) for label in types} | dict(zip(labels, names, strict=True))
+    ears = {ear_reference(label) for label in labels if is_electrode(label)}
+    labelled = ears.pop() if len(ears) == 1 else None
+    opened.reference = reading.reference or labelled or opened.reference
     taken = set(names)
     for label in (label for label in types if label not in labels):
         name = canonical(setting_for(reading.rename, label) or label)

@@ -48,7 +48,7 @@ def with_cap_names(reading: Reading, labels: Sequence[str]) -> Reading:
     """Rename the sockets A1, A2, ... of BioSemi's smaller caps, whose sites have 10-05 names."""
     if reading.montage not in ("biosemi16", "biosemi32", "biosemi64") or "A3" not in labels:
         return reading
-    sites = dict(zip(_SOCKETS, _cap(reading.montage), strict=False))
+    sites = dict(zip(_SOCKETS, cap_points(reading.montage), strict=False))
     return reading.model_copy(update={"rename": sites | reading.rename})
 
 
@@ -64,7 +64,7 @@ def place(opened: Opened, labels: Sequence[str], reading: Reading) -> None:
     else:
         given = {name: opened.points[x] for name, x in scalp.items() if x in opened.points}
         given = given or {name: at for name, at in points_of(signal.info).items() if name in scalp}
-        points = _centred(given)
+        points = centred(given)
         if given and not (points and _face_forward(points)):
             points = {}
             if len(positions(scalp)) < len(scalp):
@@ -79,11 +79,12 @@ def place(opened: Opened, labels: Sequence[str], reading: Reading) -> None:
         signal.set_montage(montage, on_missing="ignore")
 
 
-def _cap(name: str) -> Points:
+def cap_points(name: str) -> Points:
+    """The centred positions of a cap that MNE knows."""
     import mne
 
     montage = mne.channels.make_standard_montage(name)
-    return _centred(points_of(mne.create_info(montage.ch_names, 1, "eeg").set_montage(montage)))
+    return centred(points_of(mne.create_info(montage.ch_names, 1, "eeg").set_montage(montage)))
 
 
 def _key(label: str) -> str:
@@ -94,7 +95,7 @@ def _key(label: str) -> str:
 
 
 def _from_cap(montage: str, scalp: Mapping[str, str], notes: list[str]) -> Points:
-    cap = {_key(name): at for name, at in _cap(montage).items()}
+    cap = {_key(name): at for name, at in cap_points(montage).items()}
     size = len(cap)
     if montage.startswith("GSN") and "cz" in cap:  # a net's last number is its vertex
         cap.setdefault(str(size), cap["cz"])
@@ -116,7 +117,7 @@ def _from_cap(montage: str, scalp: Mapping[str, str], notes: list[str]) -> Point
     return points
 
 
-def _centred(points: Points) -> Points:
+def centred(points: Points) -> Points:
     """Points on a head of the usual size, from its centre and with Cz on top.
 
     There are none if the points are too few, or lie too nearly in a plane, to outline a head.

@@ -1,6 +1,6 @@
 """The sections that say how recordings are prepared."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
@@ -52,6 +52,9 @@ class Reject(Settings):
     """Largest peak-to-peak amplitude in µV, after referencing, filtering and removing the
     window's linear trend. `null` keeps every amplitude. With `clean`, 8–13 Hz does not count
     against a limit of 500 µV or more."""
+    outliers: Literal["auto", "off"] = "off"
+    """`auto` also drops the windows and trials in which a channel spans 4 times its median range in
+    that recording, not counting 8–13 Hz."""
     flat: PositiveFloat = 0.25
     """A channel that holds one value for this many seconds is flat there."""
     clipped: PositiveFloat = 0.02

@@ -67,6 +67,9 @@ class Reading(Settings):
     Default: 0."""
     sample_bits: Literal[16, 32] | None = None
     """The sample width of Neuroscan CNT files. Default: from the samples themselves."""
+    reference: Literal["A1", "A2", "M1", "M2"] | None = None
+    """The ear or mastoid that the files were recorded against, if their labels do not say so, as
+    `C3-M1` does. `linked ears` then needs only the other one."""
     allow_truncated: bool = False
     """Use what there is of a file that is cut short, where the format allows."""
     task: Labels = []

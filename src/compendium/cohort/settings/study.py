@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from difflib import get_close_matches
+from math import inf
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -46,6 +47,8 @@ QUESTIONS = (
 )
 """The settings that say what a study asks. An alternative must ask the same."""
 SIMULATED = "simulated:"
+_FLAT = 0.7
+"""Up to this share of its edge, a low-pass filter takes under 0.5 dB; inversely for a high-pass."""
 
 
 Members = Annotated[list[Label | tuple[Label, Label]], OneOrMore]
@@ -231,8 +234,23 @@ class Study(Settings):
         }
 
     def options_of(self, measure: str) -> Settings:
-        """A measure's options, with defaults for those that the study leaves out."""
-        return all_measures()[measure].options.model_validate(self.options.get(measure, {}))
+        """A measure's options, with defaults for those that the study leaves out.
+
+        The default ``fit_range`` ends where the study's filters begin to bend the spectrum.
+        """
+        options = all_measures()[measure].options.model_validate(self.options.get(measure, {}))
+        if "fit_range" not in vars(options) or "fit_range" in options.model_fields_set:
+            return options
+        low, high = vars(options)["fit_range"]
+        low = max(low, round(max(self.high_passes, default=0) / _FLAT, 1))
+        high = min(high, round((self.filter.high or inf) * _FLAT, 1))
+        return options.model_copy(update={"fit_range": (low, high)}) if low < high else options
+
+    @property
+    def high_passes(self) -> list[float]:
+        """The edges of the study's own high-pass filter and of its cleaning's."""
+        drift = self.clean.high_pass(self.filter.low) if self.clean else None
+        return [edge for edge in (self.filter.low, drift) if edge]
 
     @field_validator("groups", "conditions", mode="before")
     @classmethod

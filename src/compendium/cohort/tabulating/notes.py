@@ -24,6 +24,9 @@ _SAME_PLACE = 0.3
 _UNEVEN_LOSS = 0.15
 """A difference in the share of windows or trials."""
 
+_WEAKENED = 0.85
+"""A range of frequencies gets a note if the filters leave less than this share of its power."""
+
 
 class Note(str):
     """A sentence about a cohort, with its ``kind``.
@@ -47,7 +50,7 @@ def mismatches(cohort: Measured) -> list[Note]:
     by_kind = {
         "design": _design(cohort),
         "channels": chain(_channels(cohort), _namesakes(cohort)),
-        "rates": _rates(cohort, used),
+        "rates": chain(_rates(cohort, used), _filtered(cohort, used["sfreq"].max())),
         "trials": _trials(cohort, used),
         "equalized": _equalized(cohort),
         "amount": chain(_amounts(cohort, used), _too_large(used)),
@@ -154,14 +157,35 @@ def _rates(cohort: Measured, used: pd.DataFrame) -> Iterator[str]:
             "MDL and state-space ones) are then not comparable: set resample."
         )
     nyquist = used["sfreq"].clip(upper=study.resample) / 2
-    for name, (low, high) in study.bands.items():
+    for name, (_, high) in study.bands.items():
         if beyond := int((high >= nyquist).sum()):
             yield (
                 f"The band {name} reaches the Nyquist frequency of {beyond} of {len(used)} files, "
                 "and is left out for those."
             )
-        if low < (study.filter.low or 0) or high > (study.filter.high or high):
-            yield f"The band {name} reaches outside the study's filter, which weakens part of it."
+
+
+def _filtered(cohort: Measured, sfreq: float) -> Iterator[str]:
+    """Each band, and each range among the measures' options, that a filter or a notch weakens."""
+    study = cohort.study
+    if not (study.high_passes or study.filter.high or study.notch):
+        return
+    from compendium.cohort.preparing.filtering import power_kept
+
+    ranges = [(f"band {name}", band, False) for name, band in study.bands.items()]
+    for measure in study.measures:
+        for option, value in study.options_of(measure):
+            if isinstance(value, tuple) and len(value) == 2:
+                ranges.append((f"{option} of {measure}", value, option == "fit_range"))
+    for name, (low, high), fitted in ranges:
+        kept = power_kept(study, np.linspace(low, min(high, sfreq / 2), 500), sfreq)
+        # A fitted line is bent by a dip anywhere, and a band's power only by its mean.
+        if low < sfreq / 2 and (kept.min() if fitted else kept.mean()) < _WEAKENED:
+            yield (
+                f"The {name} ({low:g}–{high:g} Hz) reaches outside the study's filter or into "
+                f"its notch, which would take {1 - kept.mean():.0%} of a flat spectrum's power "
+                "there. Its values describe the filter as well as the EEG."
+            )
 
 
 def _trials(cohort: Measured, used: pd.DataFrame) -> Iterator[str]:

@@ -37,6 +37,7 @@ _FACT_DEFAULTS = {
     "trials_too_large": 0,
     "ica_ruled_out": False,
     "blinks_cost_channels": False,
+    "heartbeats": 0,
     "cleaning_key": "",
 }
 """What else is known of a run. ``quality.csv`` has it in words, or not at all."""

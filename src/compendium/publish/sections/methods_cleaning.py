@@ -31,6 +31,11 @@ def cleaning_sentences(cohort: Cohort) -> Iterator[str]:
     if steps.channels != "off":
         yield from _channels(files, steps)
     if steps.components != "off":
+        if n := (files["heartbeats"] > 0).sum():
+            yield (
+                f"In {counted(n, 'file')}, the mean wave around the heart's beats was subtracted, "
+                "the beats being found in the ECG or else in an independent component."
+            )
         without = files["ica_ruled_out"]
         if not without.all():
             yield from _components(files[~without], steps)
@@ -38,7 +43,8 @@ def cleaning_sentences(cohort: Cohort) -> Iterator[str]:
             yield (
                 f"In {counted(without.sum(), 'file')}, too few channels, positions or samples "
                 "ruled out independent component analysis. There, blinks were rejected if a "
-                "frontal or eye channel could show them, as waves of 1–6 Hz above both "
+                "frontal or eye channel could show them and the file was not scored for sleep, "
+                "as waves of 1–6 Hz above both "
                 f"{blinks.SMALLEST:g} µV and {blinks.DEVIATIONS:g} standard deviations."
             )
         if n := files["blinks_cost_channels"].sum():
@@ -67,7 +73,8 @@ def _channels(files: pd.DataFrame, steps: Clean) -> Iterator[str]:
         "A channel was bad if it was marked so, mostly missing, flat or clipped, dead (under "
         f"{channels.DEAD:.0%} of the median channel's amplitude), bridged to another, or noisy "
         f"(what similar channels could not predict of it was over {channels.NOISY:g} times the "
-        "median channel's in half of six bands, or three times that at 1–4 Hz)."
+        "median channel's in half of six bands, or three times that at 1–4 Hz), or loose (over "
+        f"{channels.LOOSE:g} times the median amplitude in most bands, and unrelated to the rest)."
     )
     yield (
         f"Files with over {steps.most_bad:.0%} bad channels were excluded. In the others, bad "
@@ -88,7 +95,8 @@ def _components(files: pd.DataFrame, steps: Clean) -> Iterator[str]:
         "A component was an artefact if ICLabel (Pion-Tonachini et al. 2019; mne-icalabel "
         f"{version('mne-icalabel')}) gave eye, muscle or heart a probability of at least "
         f"{components.SURE:g}, or if it correlated with an eye channel by {components.LIKE_EYES:g} "
-        "or more. The other components were recombined by their power above "
+        "or more, or, without an ECG, if it beat like a heart. The other components were "
+        "recombined by their power above "
         "20 Hz, and counted as muscle if their ratio of power at 20–70 Hz to that at 2–13 Hz was "
         f"{components.LIKE_MUSCLE:g} times the median component's."
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from compendium import __version__
 from compendium.cohort.base.labels import counted
 from compendium.cohort.preparing.filtering import NOTCH_QUALITY
+from compendium.cohort.preparing.outliers import GROSS
 from compendium.cohort.results import Cohort
 from compendium.cohort.settings.preparation import Bipolar
 from compendium.cohort.settings.study import Study
@@ -151,10 +152,12 @@ def _signal(study: Study, cleaning: Iterable[str]) -> Iterator[str]:
 
 def _rejection(study: Study) -> str:
     limit = study.reject.amplitude
+    outliers = f", or spanned {GROSS:g} times its median range in that recording, 8–13 Hz aside"
     return (
         "A window was rejected if it was annotated as bad, or if any channel was padded, "
         "incomplete, flat or clipped"
         + (f", or exceeded {limit:g} µV peak to peak" if limit else "")
+        + (outliers if study.reject.outliers == "auto" else "")
     )
 
 

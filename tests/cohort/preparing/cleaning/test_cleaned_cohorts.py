@@ -1,6 +1,5 @@
 import json
 
-import mne
 import numpy as np
 import pytest
 
@@ -22,24 +21,6 @@ def first(cohort):
 def cut(x):
     windows = np.stack(np.split(x, x.shape[1] // 400, axis=1))
     return windows - windows.mean(axis=2, keepdims=True)
-
-
-@pytest.mark.parametrize("reference", ["csd", "infinity"])
-def test_references_from_positions_equal_mne(reference, scalp, write_fif, open_cohort):
-    head = scalp(seconds=4)
-    x = head.eeg()
-    write_fif("a", x, 200, head.names)
-    prepared = first(open_cohort(reference=reference))
-    raw = head.raw(x).set_montage("colin27_1005")
-    if reference == "csd":
-        raw, unit = mne.preprocessing.compute_current_source_density(raw), 1e6 / 1e4
-    else:
-        sphere = mne.make_sphere_model("auto", "auto", raw.info)
-        sources = mne.setup_volume_source_space(sphere=sphere, exclude=30.0, pos=15.0)
-        forward = mne.make_forward_solution(raw.info, None, sources, sphere)
-        raw, unit = raw.set_eeg_reference("REST", forward=forward), 1e6
-    expected = cut(unit * raw.get_data(prepared.channels))
-    np.testing.assert_allclose(prepared.windows, expected, atol=1e-4 * expected.std())
 
 
 def test_under_csd_the_amplitude_limit_is_still_in_microvolts(scalp, write_fif, open_cohort):

@@ -1,6 +1,7 @@
 """Finding the independent components that are eye, muscle or heart."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import mne
@@ -8,6 +9,7 @@ import numpy as np
 import xarray as xr
 from scipy import linalg, signal
 
+from compendium.cohort.preparing.cleaning import iclabel
 from compendium.cohort.preparing.head import Places, as_raw
 from compendium.methods.core.ica import rank
 from compendium.methods.core.inputs import Array
@@ -20,8 +22,9 @@ LIKE_MUSCLE = 3.0
 """A component whose power at 20–70 Hz, relative to 2–13 Hz, is this many times the median
 component's is a muscle component."""
 MOST_COMPONENTS = 40
-_CLASSES = {1: "muscle", 2: "eye", 3: "heart"}
-"""Among ICLabel's seven: brain, muscle, eye, heart, line noise, channel noise and other."""
+_ARTEFACTS = ("muscle", "eye", "heart")
+PULSE = "regular beats"
+"""The evidence for a component that shows the heart by its rhythm."""
 _MOST_SAMPLES = 40_000
 _SAMPLES_PER_WEIGHT = 10
 
@@ -33,13 +36,19 @@ def n_components(pieces: Array) -> int:
 
 
 def find_artefacts(
-    pieces: Array, eyes: Array, sfreq: float, names: list[str], places: Places, seed: int
+    pieces: Array,
+    eyes: Array,
+    sfreq: float,
+    names: list[str],
+    places: Places,
+    seed: int,
+    has_pulse: Callable[[Array], bool],
 ) -> xr.Dataset:
     """Decompose ``(pieces, channels, samples)``, filtered to 1–100 Hz, and name the artefacts.
 
     The channels that have positions are decomposed, under the average reference that ICLabel
     expects. ``mixing`` comes from regressing every channel on the sources, so it is in the
-    recording's own reference, and covers the ears too.
+    recording's own reference, and covers the ears too. ``has_pulse`` judges a component's weights.
     """
     placed = [name for name in names if name in places]
     x = np.hstack(list(pieces - pieces.mean(axis=2, keepdims=True)))
@@ -47,9 +56,17 @@ def find_artefacts(
     average = picks - picks.mean(axis=0)
     raw = as_raw(1e-6 * average @ x, placed, places, sfreq)
     ica = _decompose(raw, n_components(picks @ pieces), seed)
-    unmixing = ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_] @ average
+    weights = ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_]
+    unmixing = weights @ average
+    xyz = np.array([places[name] for name in placed])
+    chances = iclabel.probabilities(np.linalg.pinv(weights), unmixing @ x, xyz, round(sfreq))
     unmixing /= (unmixing @ x).std(axis=1, keepdims=True)
-    kinds, evidence = _label(_classify(raw, ica), _likeness(unmixing @ x, eyes, sfreq))
+    kinds, evidence = _label(chances, _likeness(unmixing @ x, eyes, sfreq))
+    for index in np.flatnonzero((kinds == "") | (kinds == "heart")):
+        if has_pulse(unmixing[index]):
+            kinds[index] = "heart"
+            evidence[index] = PULSE
+            break
     rest = kinds == ""
     if rest.sum() > 1:
         unmixing[rest] = _by_spectrum(unmixing[rest] @ x, sfreq) @ unmixing[rest]
@@ -83,21 +100,13 @@ def _decompose(raw: Any, count: int, seed: int) -> Any:
         return ica.fit(raw, decim=-(-int(raw.n_times) // _MOST_SAMPLES), verbose="error")
 
 
-def _classify(raw: Any, ica: Any) -> Array:
-    """Each component's probability of each of ICLabel's classes."""
-    from mne_icalabel.iclabel import iclabel_label_components
-
-    # ICLabel warns of any band but 1–100 Hz, which a slowly sampled recording cannot give.
-    with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
-        return iclabel_label_components(raw, ica, inplace=False, backend="onnx")
-
-
 def _label(chances: Array, like_eyes: Array) -> tuple[Array, Array]:
     """The kind of artefact that each component is, or nothing, and the evidence in words."""
     kinds, evidence = np.full((2, len(chances)), "", dtype=object)
     for index, (chance, likeness) in enumerate(zip(chances, like_eyes, strict=True)):
-        if chance.argmax() in _CLASSES and chance.max() >= SURE:
-            kinds[index], evidence[index] = _CLASSES[chance.argmax()], f"ICLabel {chance.max():.2f}"
+        likeliest = iclabel.CLASSES[chance.argmax()]
+        if likeliest in _ARTEFACTS and chance.max() >= SURE:
+            kinds[index], evidence[index] = likeliest, f"ICLabel {chance.max():.2f}"
         elif likeness >= LIKE_EYES:
             kinds[index], evidence[index] = "eye", f"eye channel, r = {likeness:.2f}"
     return kinds, evidence

@@ -4,6 +4,8 @@ The result is called a *fit*. It is a small dataset, which can be stored, applie
 shown; :func:`compendium.clean` lists what it holds.
 """
 
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,17 +14,19 @@ import xarray as xr
 from scipy import signal
 
 from compendium.cohort.preparing import head
-from compendium.cohort.preparing.cleaning import blinks
+from compendium.cohort.preparing.cleaning import blinks, heart
 from compendium.cohort.preparing.cleaning.channels import find_bad
-from compendium.cohort.preparing.cleaning.components import find_artefacts, n_components
+from compendium.cohort.preparing.cleaning.components import PULSE, find_artefacts, n_components
 from compendium.cohort.preparing.cleaning.repair import interpolated, repaired
 from compendium.cohort.preparing.cleaning.subtraction import backgrounds
+from compendium.cohort.preparing.events import event_names, find_events, names_sleep
 from compendium.cohort.preparing.filtering import Conditioner
 from compendium.cohort.preparing.mains import find_mains, harmonics
 from compendium.cohort.preparing.montage import Montage, of_type, unchanged
 from compendium.cohort.preparing.screening import Faults
 from compendium.cohort.preparing.timeline import BLOCK, Samples, Spans, Timeline
 from compendium.cohort.settings.cleaning import DRIFT
+from compendium.cohort.settings.events import Events
 from compendium.cohort.settings.preparation import Filter
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
@@ -38,6 +42,10 @@ SHORTEST = 20.0
 _RATE = 256
 """Hz. Faster recordings are resampled to it, since ICLabel looks no higher than 100 Hz."""
 _FEWEST_COMPONENTS = 6
+_MOST_BEATS = 300
+_PULSE_SECONDS = 60
+"""How much of a run is searched for a component that beats."""
+_ECG = re.compile(r"(?i)e[ck]g")
 _SHOWN_PIECES, _SHOWN_SECONDS, _SHOWN_CHANNELS = 30, 8.0, 12
 
 
@@ -54,6 +62,7 @@ class Fitter:
         self.lines: list[float] = []
         self.notes: list[str] = []
         self.why_no_ica = ""
+        self.asleep = names_sleep(event_names(timeline.signal))
 
     def fit(self, scalp: list[str], bad: dict[str, str], others: list[str]) -> xr.Dataset:
         """Fit the cleaning of the ``scalp`` channels, of which some are known to be ``bad``.
@@ -77,9 +86,12 @@ class Fitter:
         places = head.places_of(self.timeline.signal, scalp)
         fit = self._channels(scalp, bad, good + others, places)
         if self.steps.components != "off":
-            fit = fit.merge(
-                self._components(sample, good, others, places), combine_attrs="override"
-            )
+            beats = self._beats_of_ecg()
+            fit = fit.merge(self._components(sample, good, others, places, len(beats) > 0))
+            if "evidence" in fit and PULSE in fit["evidence"]:
+                lead = fit["unmixing"].values[fit["evidence"].values == PULSE][0]
+                beats = self._beats(good + others, lead)
+            fit = fit.merge(self._heartbeat(beats, good + others))
         fit.attrs = {
             "mains": " ".join(f"{freq:g}" for freq in mains),
             "drift": self.steps.high_pass(self.study.filter.low) or 0.0,
@@ -87,6 +99,7 @@ class Fitter:
             "searched": int(self.steps.channels == "auto"),
             "notes": "; ".join(self.notes),
             "why_no_ica": self.why_no_ica,
+            "asleep": int(self.asleep),
         }
         return fit.merge(self._before_and_after(fit, good), combine_attrs="override")
 
@@ -178,7 +191,7 @@ class Fitter:
         )
 
     def _components(
-        self, sample: Array, good: list[str], others: list[str], places: head.Places
+        self, sample: Array, good: list[str], others: list[str], places: head.Places, has_ecg: bool
     ) -> xr.Dataset:
         """The artefact components or, where ICA cannot be trusted, the times of the blinks."""
         places = {name: places[name] for name in good if name in places}
@@ -190,11 +203,15 @@ class Fitter:
         elif n_components(pieces[:, [good.index(name) for name in places]]) < _FEWEST_COMPONENTS:
             why = f"its channels hold fewer than {_FEWEST_COMPONENTS} independent signals"
         else:
-            found = find_artefacts(pieces, eyes, self.rate, good + others, places, self.study.seed)
+            names = good + others
+            has_pulse = (lambda _: False) if has_ecg else self._pulse_test(names)
+            found = find_artefacts(
+                pieces, eyes, self.rate, names, places, self.study.seed, has_pulse
+            )
             return self._with_backgrounds(found).isel(component=found["kind"].values != "")
         self.why_no_ica = why
         watched = blinks.near_the_eyes(good) + self.eyes
-        if not watched:
+        if self.asleep or not watched:
             return xr.Dataset()
         rows = [(good + others + self.eyes).index(name) for name in watched]
         edges = self._blinks(watched, blinks.limits(sample[:, rows], self.rate))
@@ -209,15 +226,61 @@ class Fitter:
             background=(("component", "background_freq"), density), background_freq=freqs
         )
 
-    def _blinks(self, watched: list[str], limits: Array) -> Samples:
-        timeline, found = self.timeline, []
-        step = timeline.epoch or BLOCK // len(watched)
+    def _blocks(self, names: list[str]) -> Iterator[tuple[int, Array]]:
+        """The whole run, in blocks with their first samples. A gap holds the value before it."""
+        timeline = self.timeline
+        step = timeline.epoch or BLOCK // len(names)
         for start in range(timeline.start, timeline.stop, step):
-            x = timeline.read(watched, start, min(start + step, timeline.stop))
+            x = timeline.read(names, start, min(start + step, timeline.stop))
             held = pd.DataFrame(np.where(np.isfinite(x), x, np.nan).T).ffill().bfill()
-            x = held.fillna(0).to_numpy().T
-            found.append(start + blinks.find_blinks(x, limits, timeline.sfreq))
-        return np.vstack(found)
+            yield start, held.fillna(0).to_numpy().T
+
+    def _blinks(self, watched: list[str], limits: Array) -> Samples:
+        sfreq = self.timeline.sfreq
+        blocks = self._blocks(watched)
+        return np.vstack([start + blinks.find_blinks(x, limits, sfreq) for start, x in blocks])
+
+    def _beats(self, names: list[str], weights: Array) -> Samples:
+        sfreq = self.timeline.sfreq
+        blocks = self._blocks(names)
+        return np.hstack([start + heart.find_beats(weights @ x, sfreq) for start, x in blocks])
+
+    def _beats_of_ecg(self) -> Samples:
+        """The beats in the first ECG channel that has enough of them."""
+        own = self.timeline.signal
+        for name in dict.fromkeys([*of_type(own, "ecg"), *filter(_ECG.search, own.ch_names)]):
+            if name not in own.info["bads"]:
+                beats = self._beats([name], np.ones(1))
+                if len(beats) >= heart.LOWEST_RATE * self.timeline.duration:
+                    return beats
+                self.notes.append(f"{name} shows too few heartbeats to remove them")
+        return np.array([], dtype=np.int64)
+
+    def _pulse_test(self, names: list[str]) -> Callable[[Array], bool]:
+        """A test of whether a weighted sum of these channels beats like a heart."""
+        timeline = self.timeline
+        if timeline.epoch:  # their events repeat evenly, and their beats do not
+            return lambda _: False
+        start, x = next(self._blocks(names))
+        x = x[:, : round(_PULSE_SECONDS * timeline.sfreq)]
+        events = find_events(timeline.signal, Events())[0] - start
+        events = events[(events >= 0) & (events < x.shape[1])]
+        sfreq = timeline.sfreq
+        return lambda weights: heart.is_pulse(heart.find_beats(weights @ x, sfreq), sfreq, events)
+
+    def _heartbeat(self, beats: Samples, inputs: list[str]) -> xr.Dataset:
+        """The sample at which each beat's wave starts, and that wave in each input."""
+        if len(beats) < heart.FEWEST_BEATS:
+            return xr.Dataset()
+        lags = heart.lags_of(beats, self.timeline.sfreq)
+        spans = Spans(beats + lags[0], len(lags), len(lags))
+        starts = spans.starts[self.faults.reasons(spans, inputs) == ""]
+        if len(starts) < heart.FEWEST_BEATS:
+            return xr.Dataset()
+        chosen = starts[:: len(starts) // _MOST_BEATS + 1]
+        pieces = np.array([self.timeline.read(inputs, at, at + len(lags)) for at in chosen])
+        wave = heart.mean_beat(pieces)
+        return xr.Dataset({"beat": (("input", "lag"), wave)}, {"beats": starts.astype(float)})
 
     def _recorded(self, names: list[str], start: int, spans: Spans) -> Array:
         """One span as it was recorded. A missing sample is drawn as zero."""

@@ -9,7 +9,7 @@ import xarray as xr
 
 from compendium.cohort.base.labels import counted
 from compendium.cohort.preparing.cleaning.subtraction import artefact_in
-from compendium.cohort.preparing.montage import Component, Montage
+from compendium.cohort.preparing.montage import Component, Heartbeat, Montage
 from compendium.wording import joined
 
 
@@ -34,8 +34,12 @@ def repaired(montage: Montage, fit: xr.Dataset, sfreq: float) -> Montage:
             components.append(Component(fit["unmixing"].values[index], pattern, artefact))
     # A fault in a channel that is not used must not cost a window.
     used = np.any([*weights, *(each.unmixing for each in components)], axis=0)
+    heartbeat = None
+    if "beats" in fit:
+        heartbeat = Heartbeat(fit["beats"].values.astype(np.int64), fit["beat"].values[used])
     return replace(
         montage,
+        heartbeat=heartbeat,
         inputs=[name for name, needed in zip(inputs, used, strict=True) if needed],
         weights=weights[:, used],
         components=[replace(each, unmixing=each.unmixing[used]) for each in components],
@@ -67,7 +71,9 @@ def note_on(fit: xr.Dataset, *, blinks_rejected: bool = True) -> str:
     clauses = [fit.attrs["notes"]]
     if why := fit.attrs["why_no_ica"]:
         clauses.append(f"no ICA, as {why}")
-        if "blinks" not in fit:
+        if fit.attrs.get("asleep"):
+            clauses.append("blinks are left in, since the slow waves of sleep resemble them")
+        elif "blinks" not in fit:
             clauses.append("with no channel near the eyes, blinks are left in")
         elif blinks_rejected:
             clauses.append("blinks were rejected instead, and muscle is left in")
@@ -81,6 +87,8 @@ def summary(fit: xr.Dataset) -> str:
     removed = [f"mains at {freq:g} Hz" for freq in mains_of(fit)]
     if fit.attrs["drift"]:
         removed.append(f"drift below {fit.attrs['drift']:g} Hz")
+    if "beats" in fit:
+        removed.append(f"the mean wave of {fit.sizes['beats']} heartbeats")
     removed += [counted(n, f"{kind} component") for kind, n in Counter(kinds_of(fit)).items()]
     sentences = [f"removed {joined(removed) or 'nothing'}"]
     if "kind" in fit and not kinds_of(fit):
