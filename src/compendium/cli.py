@@ -104,6 +104,28 @@ def run(
 
 
 @app.command()
+def export(
+    study: StudyArgument,
+    to: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the FIF files.")],
+    out: Out = None,
+    jobs: Jobs = None,
+    data: Data = None,
+) -> None:
+    """Write each recording as it was analysed, with its events, for MNE-Python."""
+    from compendium.cohort.export import export as write_files
+    from compendium.cohort.outputs import exclusive, left_out
+
+    with _without_traceback():
+        cohort = _cohort(study, out, jobs, None, data)
+        with exclusive(cohort.out):
+            for path in write_files(cohort, to):
+                typer.echo(f"Wrote {path}")
+            for line in left_out(cohort):
+                typer.echo(line, err=True)
+    raise typer.Exit(_status(cohort))
+
+
+@app.command()
 def init(
     folder: Annotated[Path, typer.Argument(help="The folder of recordings.")],
     sfreq: Annotated[

@@ -23,6 +23,10 @@ class UnreadableError(InputError):
     """One recording cannot be read; the rest of the cohort can go on."""
 
 
+class OverrideError(InputError):
+    """An override does not fit its file. That is the study's fault, so the run stops."""
+
+
 class BuildError(RuntimeError):
     """A chapter or the book failed. The tables are complete, and any earlier book is untouched."""
 

@@ -134,10 +134,15 @@ def claims(cohort: Cohort) -> pd.DataFrame:
     return cohort.claims
 
 
-def cautions(cohort: Cohort) -> Iterator[str]:
-    """What to tell whoever started a run: files left out, results lacking, claims not tested."""
+def left_out(cohort: Cohort) -> Iterator[str]:
+    """Each file that took no part, and why."""
     for row in cohort.quality[cohort.quality["status"] != "ok"].to_dict("records"):
         yield f"{row['status'].capitalize()}: {row['file']}: {row['reason']}"
+
+
+def cautions(cohort: Cohort) -> Iterator[str]:
+    """What to tell whoever started a run: files left out, results lacking, claims not tested."""
+    yield from left_out(cohort)
     yield from (f"Note: {note}" for note in cohort.notes)
     for name in cohort.measures:
         yield from _gaps(cohort, name)

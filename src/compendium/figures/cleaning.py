@@ -1,5 +1,7 @@
 """What cleaning did to one recording."""
 
+from collections.abc import Iterator
+
 import matplotlib.pyplot as plt
 import numpy as np
 import xarray as xr
@@ -12,7 +14,6 @@ from compendium.figures.theme import DIVERGING, PALETTE, plain
 from compendium.methods.core.places import Places, flattened
 
 _COLUMNS = 6
-_MOST_MAPS = 17
 _COLOURS = {"before": PALETTE[1], "after": "0.15"}
 
 
@@ -37,8 +38,8 @@ def plot_cleaning(account: xr.Dataset) -> Figure:
     >>> _, account = compendium.clean(mne.io.RawArray(x, info, verbose=False))
     >>> plt.close(plot_cleaning(account))
     """
-    count = account.sizes.get("component", 0)
-    rows = min(count, _MOST_MAPS) // _COLUMNS + 1
+    maps = list(_maps(account))
+    rows = len(maps) // _COLUMNS + 1
     fig = plt.figure(figsize=(9, 3.3 + 1.6 * rows), layout="constrained")
     grid = fig.add_gridspec(2, 1, height_ratios=[3.3, 1.6 * rows])
     top, bottom = fig.add_subfigure(grid[0]), fig.add_subfigure(grid[1])
@@ -47,13 +48,23 @@ def plot_cleaning(account: xr.Dataset) -> Figure:
     first, *others = bottom.subplots(rows, _COLUMNS, squeeze=False).flat
     places = _places(account)
     _bad_channels(first, account, places)
-    for index, ax in enumerate(others):
+    for ax in others:
         ax.set_axis_off()
-        if index < count:
-            _component(ax, account.isel(component=index), places)
-    if count > _MOST_MAPS:
-        bottom.supxlabel(f"{count - _MOST_MAPS} more components are not drawn", size=8)
+    for ax, (title, weights) in zip(others, maps, strict=False):
+        _component(ax, weights, places)
+        ax.set_title(title, size=8)
     return fig
+
+
+def _maps(account: xr.Dataset) -> Iterator[tuple[str, xr.DataArray]]:
+    """The title and the map of each removed component, and then of each doubtful one."""
+    for index in range(account.sizes.get("component", 0)):
+        own = account.isel(component=index)
+        number = int(own["component"])
+        yield f"{number}: removed, {own['kind'].item()}\n{own['evidence'].item()}", own["mixing"]
+    for index in range(account.sizes.get("kept", 0)):
+        own = account.isel(kept=index)
+        yield f"{int(own['kept'])}: kept\n{own['kept_evidence'].item()}", own["kept_mixing"]
 
 
 def _before_and_after(panels: list[Axes], spectrum: Axes, account: xr.Dataset) -> None:
@@ -88,10 +99,9 @@ def _bad_channels(ax: Axes, account: xr.Dataset, places: Places) -> None:
     ax.set_title(f"Bad channels: {(faults != '').sum()}\n{rebuilt} interpolated", size=8)
 
 
-def _component(ax: Axes, component: xr.Dataset, places: Places) -> None:
-    weights = component["mixing"].to_series()
+def _component(ax: Axes, mixing: xr.DataArray, places: Places) -> None:
+    weights = mixing.to_series()
     weights = weights[weights.index.isin(list(places))]
     weights = weights - weights.mean()
     largest = weights[weights.abs().idxmax()]
     topography(ax, weights / largest, list(weights.index), (-1, 1), DIVERGING, places=places)
-    ax.set_title(f"{component['kind'].item().capitalize()}\n{component['evidence'].item()}", size=8)

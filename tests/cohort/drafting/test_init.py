@@ -3,6 +3,7 @@ import shutil
 import mne
 import numpy as np
 import pytest
+import yaml
 from scipy.signal import welch
 
 from compendium.cohort.discovery.discover import discover
@@ -259,9 +260,16 @@ def test_check_refuses_real_files_of_which_run_would_keep_nothing(
     assert expected in findings.text
     assert "reject.amplitude" in findings.text
     assert prepare(discover(study).recordings[0], study).prepared is None
-    with path.open("a", encoding="utf-8") as file:
-        file.write("reject: {amplitude: null}\n")
+    settings = yaml.safe_load(path.read_text(encoding="utf-8"))
+    settings["reject"] = settings.get("reject", {}) | {"amplitude": None}
+    path.write_text(yaml.safe_dump(settings), encoding="utf-8")
     assert check(path).status == 0
+
+
+def test_a_biosemi_file_is_given_a_reference(real_data, tmp_path):
+    path = drafted(real_data, "formats/test.bdf", tmp_path)
+    assert load_study(path).reference == "average"
+    assert "as recorded" not in load_study(path).alternatives()
 
 
 def drafted(real_data, files, folder):

@@ -6,7 +6,7 @@ import json
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -51,7 +51,7 @@ class PreparedCache:
         with suppress(OSError):  # a full disk costs only time
             used = sum(path.stat().st_size for path in self.folder.iterdir())
             if size <= min(_MOST_EACH, _MOST_IN_ALL - used):
-                write_file(self.folder / key, pickle.dumps(outcome))
+                write_file(self.folder / key, pickle.dumps(replace(outcome, runs=[])))
 
 
 def cached_table(

@@ -1,9 +1,7 @@
 """Keeping each run's fitted cleaning in the store, so that changing a band refits nothing."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
@@ -11,6 +9,9 @@ from compendium.cohort.base.recording import Source
 from compendium.cohort.computing import keys
 from compendium.cohort.computing.store import Store, digest
 from compendium.cohort.settings.study import Study
+
+if TYPE_CHECKING:
+    from compendium.cohort.preparing.runs import FitCache
 
 CLEANING = "cleaning"
 """The store's folder of fits."""
@@ -31,17 +32,14 @@ class Fits:
     hashes: dict[Source, list[str]]
     """The SHA-256 of each source's files."""
 
-    def __call__(self, source: Source) -> Callable[[Any, Callable[[], xr.Dataset]], xr.Dataset]:
-        """The cache of one source's fit."""
-        return partial(self._kept, source)
+    def __call__(self, source: Source) -> "FitCache":
+        """The cache of one source's fits."""
+        from compendium.cohort.computing.kept_fits import KeptFits
 
-    def _kept(self, source: Source, channels: Any, fit: Callable[[], xr.Dataset]) -> xr.Dataset:
         settings = self.study.model_dump(mode="json", include=_SETTINGS)
         content = source.name, source.kind, source.details, self.hashes[source]
-        key = digest(keys.PREPARATION_VERSION, content, settings, channels)
-        if not self.store.has(CLEANING, key):
-            self.store.save(CLEANING, key, fit().assign_attrs(key=key))
-        return load_fit(self.store, key)
+        folders = f"decompositions/{digest(source.name)}", CLEANING
+        return KeptFits(self.store, folders, digest(keys.PREPARATION_VERSION, content, settings))
 
 
 def load_fit(store: Store, key: str) -> xr.Dataset:

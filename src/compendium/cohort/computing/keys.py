@@ -103,7 +103,7 @@ def screening(study: Study) -> dict[str, Any]:
 
     The reference is one of them only if it names channels, which must then be screened too.
     """
-    values = _values(study, (*WINDOWS, "events"))
+    values = _values(study, (*WINDOWS, "events", "overrides"))
     if study.reference != "linked ears" and not isinstance(study.reference, list):
         del values["reference"]
     return values

@@ -20,6 +20,7 @@ from compendium.cohort.computing.runner import Runner
 from compendium.cohort.computing.store import FORMAT_VERSION, Store, digest
 from compendium.cohort.preparing.channel_check import misspelt_channels
 from compendium.cohort.registry import all_analyses, all_measures, own_definitions
+from compendium.cohort.settings.overrides import NO_OVERRIDE
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 
@@ -129,6 +130,11 @@ class Planner:
             if all(self.store.path(name, self.key(name, each)).exists() for each in usable)
         ]
 
+    def fits(self, recording: Recording) -> Fits:
+        """Where the cleaning of a recording's runs is kept."""
+        hashes = dict(zip(recording.sources, self.hashes[recording], strict=True))
+        return Fits(self.store, self.study, hashes)
+
     def check_channels(self) -> None:
         """Refuse a study that names a channel which no file has."""
         if wrong := misspelt_channels(self.study, self.recordings):
@@ -149,8 +155,12 @@ class Planner:
                 raise InputError(f"{name} was redefined after this Cohort was made: make a new one")
 
     def _key(self, name: str, recording: Recording, caps: Caps) -> str:
+        overrides = [
+            self.study.overrides.get(source.name, NO_OVERRIDE) for source in recording.sources
+        ]
         return digest(
             self.recipe(name),
+            [each.model_dump(exclude_defaults=True) for each in overrides],
             caps[:1] if name in all_measures() else caps,
             [recording.subject, recording.condition],
             [[source.name, source.kind, source.details] for source in recording.sources],
@@ -165,8 +175,7 @@ class Planner:
             wanted = {name: self._key(name, recording, own) for name in (keys.QUALITY, *names)}
             job = Job(recording, self.study, self.store, wanted, own, self._stamps[recording])
             if not self._is_done(job):
-                hashes = dict(zip(recording.sources, self.hashes[recording], strict=True))
-                todo.append(replace(job, fits=Fits(self.store, self.study, hashes)))
+                todo.append(replace(job, fits=self.fits(recording)))
         if todo and not self._may_compute:
             raise RuntimeError(f"a table needs {names[-1]}, which was not computed before it")
         if todo and not self.computed:

@@ -14,6 +14,7 @@ from compendium.cohort.discovery import parts
 from compendium.cohort.discovery.listing import Entry, Listing, list_runs
 from compendium.cohort.discovery.participants import read_roster
 from compendium.cohort.readers.sources import copies, samples_file
+from compendium.cohort.settings.overrides import NO_OVERRIDE
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
 
@@ -209,9 +210,14 @@ def _arranged(listing: Listing, study: Study) -> tuple[Inventory, list[str]]:
     groups = _levels(listing, "group", study.groups)
     conditions = _levels(listing, "condition", study.conditions)
     excluded = _excluded(listing, study.exclude, absent)
+    files = [entry.source.name for entry in listing.entries]
+    strangers = [name for name in study.overrides if files and name not in files]
+    listing.problems += [f"overrides: {unknown('file', name, files)}" for name in strangers]
     by_reason: dict[str, list[Entry]] = {}
     for entry in listing.entries:
         reason = "named in `exclude`" if entry.subject in excluded else ""
+        if study.overrides.get(entry.source.name, NO_OVERRIDE).exclude:
+            reason = "excluded in `overrides`"
         by_reason.setdefault(reason or _reason(entry, groups, conditions), []).append(entry)
     kept = by_reason.pop("", [])
     listing.problems += _clashes(kept, groups)
@@ -259,7 +265,8 @@ def _survey_files(study: Study) -> tuple[Inventory, list[str]]:
     if study.simulated:
         from compendium.cohort.readers import simulated
 
-        return simulated.inventory(study), []
+        problems = ["overrides: a simulation has no files to correct"] if study.overrides else []
+        return simulated.inventory(study), problems
     if not study.dataset:
         return _arranged(list_runs(study), study)
     from compendium.cohort.discovery import datasets

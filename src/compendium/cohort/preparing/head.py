@@ -11,6 +11,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from compendium.cohort.base.channels import EARS
 from compendium.cohort.readers.positions import cap_points, centred, points_of
 from compendium.methods.core.inputs import Array
 
@@ -30,7 +31,11 @@ def places_of(signal: Any, names: Iterable[str]) -> Places:
     names = list(names)
     given = centred(points_of(signal.info))
     own = {name: given[name] for name in names if name in given}
-    standard = {name: _standard()[name.lower()] for name in names if name.lower() in _standard()}
+    named = {n: _standard()[n.lower()] for n in signal.ch_names if n.lower() in _standard()}
+    if len(named) >= FEWEST:  # the sphere that fits this cap, as for a file's own positions
+        on_scalp = {name: place for name, place in named.items() if name not in EARS}
+        named = centred(on_scalp) or named
+    standard = {name: named[name] for name in names if name in named}
     return own if len(own) >= len(standard) else standard
 
 

@@ -4,7 +4,7 @@ import mmap
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
 
@@ -15,8 +15,9 @@ from compendium.cohort.preparing.montage import Montage, derive
 from compendium.cohort.preparing.runs import FitCache, Run
 from compendium.cohort.readers import read
 from compendium.cohort.readers.positions import places_of
+from compendium.cohort.settings.overrides import NO_OVERRIDE
 from compendium.cohort.settings.study import Study
-from compendium.errors import InputError, UnreadableError
+from compendium.errors import InputError, OverrideError, UnreadableError
 from compendium.methods.core.inputs import Array
 
 _MOST_IN_MEMORY = 25_000_000
@@ -32,6 +33,8 @@ class Outcome:
     """``None`` when no run has a clean window."""
     rows: list[Row]
     """For each run, its columns of ``quality.csv``."""
+    runs: list[Run] = field(default_factory=list)
+    """Those that gave a window or a trial."""
 
 
 def prepare(
@@ -55,9 +58,11 @@ def prepare(
     rows: list[Row] = [{"status": "ok", "reason": ""} for _ in recording.sources]
     runs: list[tuple[Run, Row]] = []
     for source, row in zip(recording.sources, rows, strict=True):
-        with _accounted(row):
+        with _accounted(row), naming(source):
             if source not in opened:
-                whole = Run(read(source, study), study)
+                whole = Run(
+                    read(source, study), study, study.overrides.get(source.name, NO_OVERRIDE)
+                )
                 whole.screen(fit_caches(source) if fit_caches else None)
                 opened[source] = whole
             run = opened[source].share(recording.part, study)
@@ -65,7 +70,8 @@ def prepare(
             runs.append((run, row))
     # The caps are the most windows and the most trials to keep; None is no limit.
     caps = windows or study.max_windows, trials
-    return Outcome(_combine(recording, runs, study, caps) if runs else None, rows)
+    prepared = _combine(recording, runs, study, caps) if runs else None
+    return Outcome(prepared, rows, [run for run, row in runs if row["status"] == "ok"])
 
 
 def thinned(outcome: Outcome, windows: int | None, trials: int | None) -> Outcome:
@@ -95,11 +101,16 @@ def thinned(outcome: Outcome, windows: int | None, trials: int | None) -> Outcom
 def _spread(rows: list[Row], column: str, most: int) -> list[int]:
     """Choose among the pooled windows or trials, and correct each run's count of them."""
     runs = np.repeat(range(len(rows)), [row.get(column, 0) for row in rows])
-    kept = np.linspace(0, len(runs) - 1, min(most, len(runs))).round().astype(int)
+    kept = evenly(len(runs), most)
     for index, row in enumerate(rows):
         if column in row:
             row[column] = int((runs[kept] == index).sum())
-    return kept.tolist()
+    return kept
+
+
+def evenly(count: int, most: int) -> list[int]:
+    """At most so many indices, spread evenly from the first to the last."""
+    return np.linspace(0, count - 1, min(most, count)).round().astype(int).tolist()
 
 
 def _chosen(values: Array, indices: list[int]) -> Array:
@@ -145,10 +156,21 @@ def preflight(loaded: Loaded, study: Study) -> list[Problem]:
 
 
 @contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Say which file an override does not fit."""
+    try:
+        yield
+    except OverrideError as error:
+        raise OverrideError(f"overrides: {source.name}: {error}") from None
+
+
+@contextmanager
 def _accounted(row: Row) -> Iterator[None]:
     """Write a run's failure into its row instead of raising it, so that the other runs go on."""
     try:
         yield
+    except OverrideError:
+        raise
     except InputError as error:
         status = "unreadable" if isinstance(error, UnreadableError) else "excluded"
         row |= {"status": status, "reason": str(error)}

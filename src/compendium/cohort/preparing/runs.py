@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -16,6 +16,7 @@ from compendium.cohort.preparing.cleaning import blinks, repair
 from compendium.cohort.preparing.events import answers_to, find_states
 from compendium.cohort.preparing.filtering import Conditioner
 from compendium.cohort.preparing.mains import harmonics
+from compendium.cohort.preparing.marking import channels_named, marked
 from compendium.cohort.preparing.montage import (
     Montage,
     derive,
@@ -35,16 +36,31 @@ from compendium.cohort.preparing.timeline import (
     trials_within,
     windows_within,
 )
+from compendium.cohort.settings.overrides import NO_OVERRIDE, Override
 from compendium.cohort.settings.study import Study
-from compendium.errors import InputError
+from compendium.errors import InputError, OverrideError
 from compendium.methods.core.inputs import Array
 
-FitCache = Callable[[Any, Callable[[], xr.Dataset]], xr.Dataset]
-"""Given what a run's cleaning starts from and a way to fit it, returns the fit, perhaps stored."""
 _HARMLESS_DRIFT = 0.3
 """Hz. A high-pass above this shrinks the slow waves of an evoked potential."""
 _MOST_COMPARED = 200
 """The most windows or trials from which a recording's usual amplitude is taken."""
+
+
+class FitCache:
+    """Where the fits of one run's cleaning are kept. This one keeps none; the store's does."""
+
+    def fitted(self, given: Any, fit: Callable[[], xr.Dataset]) -> xr.Dataset:
+        """The fit with all its components, from the channels and marks that it is ``given``."""
+        return fit()
+
+    def applied(self, given: Any, choose: Callable[[], xr.Dataset]) -> xr.Dataset:
+        """The fit with only the components to remove."""
+        return choose()
+
+    def decompositions(self) -> list[xr.Dataset]:
+        """Every fit that has been made of this file, under any settings."""
+        return []
 
 
 class Run:
@@ -54,8 +70,15 @@ class Run:
     ``surplus`` (not needed, since enough were kept), or the reason why they were dropped.
     """
 
-    def __init__(self, loaded: Loaded, study: Study) -> None:
-        self.study, self.signal, self._loaded = study, loaded.signal, loaded
+    def __init__(self, loaded: Loaded, study: Study, override: Override = NO_OVERRIDE) -> None:
+        self.study = study
+        self.override = override
+        self.loaded = loaded
+        """As it was read, without the override's marks."""
+        self.signal = marked(loaded, override).signal
+        self._trusted = channels_named(override.good_channels, self.signal)
+        if override.components and not study.clean:
+            raise OverrideError("it names components, but the study has no `clean`")
         self.timeline = Timeline(self.signal, study)
         self.conditioner = Conditioner(self.timeline, study)
         self.notes = [*loaded.notes, *self.conditioner.notes]
@@ -75,6 +98,11 @@ class Run:
             name: "marked bad" for name in self.scalp if name in self.signal.info["bads"]
         }
         self.cleaning: xr.Dataset | None = None
+        self._fit: xr.Dataset | None = None
+        """The cleaning before its components were chosen."""
+        self._montage: Montage | None = None
+        self.used_windows: list[int] = []
+        self.used_trials: list[int] = []
         self._blinks_rejected, self._lost_to_blinks = False, 0
         self.window_counts: Counter[str] = Counter()
         self.trial_counts: Counter[str] = Counter()
@@ -110,7 +138,7 @@ class Run:
             run.dropped = self.dropped | dict.fromkeys(unplaced, "no position")
         if study.reference == "as recorded":
             run.dropped = self.dropped | dict.fromkeys(self._zeros, "flat")
-            if self._loaded.reference == NO_REFERENCE:
+            if self.loaded.reference == NO_REFERENCE:
                 run.notes.append(
                     "BioSemi files have no reference yet, so noise that all channels share counts "
                     "as power and coupling: set reference, unless this file was given one"
@@ -155,7 +183,7 @@ class Run:
         return trials
 
     def _stretches_of(self, part: Part) -> list[Stretch]:
-        stretches = stretches_of(part, find_states(self._loaded), self.timeline)
+        stretches = stretches_of(part, find_states(self.loaded), self.timeline)
         state = " or ".join(part.labels)
         if not stretches:
             raise InputError(f"it is never in the state {state} in the analysed segment")
@@ -180,9 +208,12 @@ class Run:
             raise InputError("every scalp channel is marked as bad")
         others = [name for name in self.reference if name not in self.usable]
         self.faults = Faults(self.timeline, self.usable, others, self.study.reject)
-        if self.faults.constant.isdisjoint(self.reference) and not self._loaded.reference:
-            self._zeros = own_reference(self.timeline, self.usable, self.faults.constant)
-        self.dropped |= self.faults.dead(self.windows, self.usable + others)
+        if self.faults.constant.isdisjoint(self.reference) and not self.loaded.reference:
+            self._zeros = own_reference(
+                self.timeline, self.usable, self.faults.constant, self._trusted
+            )
+        dead = self.faults.dead(self.windows, self.usable + others)
+        self.dropped |= {name: why for name, why in dead.items() if name not in self._trusted}
         constant = [name for name in self.reference if name in self.faults.constant] + self._zeros
         for name in self._zeros:
             self.dropped.pop(name, None)
@@ -194,7 +225,9 @@ class Run:
             )
         self._check_reference(dict.fromkeys(self.signal.info["bads"], "marked bad") | self.dropped)
         if self.study.clean:
-            self._fit_cleaning([name for name in self.scalp if name not in constant], fit_cache)
+            self._fit_cleaning(
+                [name for name in self.scalp if name not in constant], fit_cache or FitCache()
+            )
         if self.cleaning is not None and "blinks" in self.cleaning:
             found = np.round(self.cleaning["blinks"].values * self.timeline.sfreq).astype(np.int64)
             if not (needs_windows and self._drop_channels_with(found)):
@@ -208,13 +241,38 @@ class Run:
             if name in bad and name not in self.faults.constant:
                 raise InputError(f"its reference channel {name} is {bad[name]}")
 
-    def _fit_cleaning(self, scalp: list[str], fit_cache: FitCache | None) -> None:
+    def _automatic_fit(self, cache: FitCache) -> xr.Dataset | None:
+        """What cleaning makes of the file without overrides, if it can clean it so."""
+        plain = Run(self.loaded, self.study)
+        with suppress(InputError):
+            plain.screen(cache)
+        return plain._fit
+
+    def _fit_cleaning(self, scalp: list[str], cache: FitCache) -> None:
+        from compendium.cohort.preparing.cleaning.choices import chosen, renumbered
         from compendium.cohort.preparing.cleaning.fit import Fitter
 
+        fitter = Fitter(self.timeline, self.faults, self.study)
         bad = {name: why for name, why in self.dropped.items() if name in scalp}
-        given = scalp, bad, [name for name in self.reference + self._zeros if name not in scalp]
-        fitting = partial(Fitter(self.timeline, self.faults, self.study).fit, *given)
-        self.cleaning = fit = fit_cache(given, fitting) if fit_cache else fitting()
+        others = [name for name in self.reference + self._zeros if name not in scalp]
+        given = scalp, bad, others, sorted(self._trusted)
+        marks = channels_named(self.override.bad_channels, self.signal)
+        first, last = np.array([self.timeline.start, self.timeline.stop]) / self.timeline.sfreq
+        times = [(a, b) for a, b in self.override.bad_times if a < last and b > first]
+        automatic = self._automatic_fit(cache) if marks or times or self._trusted else None
+        found = set() if automatic is None else set(repair.faults_of(automatic))
+        # Marks that only agree with what was found need no refit.
+        if automatic is None or times or marks - found or self._trusted & found:
+            key = given, sorted(marks), times
+            whole = cache.fitted(key, lambda: renumbered(fitter.fit(*given), automatic))
+        else:
+            whole = automatic
+        self._fit = whole
+        known = cache.decompositions() if self.override.components else []
+        choices = whole.attrs.get("key"), self.override.model_dump(mode="json")
+        self.cleaning = fit = cache.applied(
+            choices, lambda: fitter.illustrated(chosen(whole, self.override, known))
+        )
         self._check_reference(repair.faults_of(fit))
         self.dropped |= repair.faults_of(fit)
         for name in repair.interpolated(fit):
@@ -255,14 +313,18 @@ class Run:
     def clean_windows(self, montage: Montage, room: int) -> Iterator[Array]:
         """Yield the first ``room`` clean windows, each less its mean."""
         counts = self.window_counts
+        self._montage = montage
+        self.used_windows = []
+        self.used_trials = []
         if self._on_trials:
             clean = self._accepted(self.windows, montage, counts)
         else:
             clean = self._clean(self.windows, montage, [], counts)
-        for _, x in clean:
+        for index, x in clean:
             if counts["used"] >= room:
                 break
             counts["used"] += 1
+            self.used_windows.append(index)
             window = x[: len(montage.outputs)]
             yield window - window.mean(axis=1, keepdims=True)
         counts["surplus"] = len(self.windows.starts) - counts.total()
@@ -280,6 +342,7 @@ class Run:
                 self.trial_counts["surplus"] += 1
             else:
                 self.trial_counts["used"] += 1
+                self.used_trials.append(index)
                 yield self.trials.names[index], x
 
     def _accepted(
@@ -303,8 +366,7 @@ class Run:
     def _clean(
         self, spans: Spans, montage: Montage, eyes: list[str], counts: Counter[str]
     ) -> Iterator[tuple[int, Array]]:
-        if self.cleaning is not None:
-            montage = repair.repaired(montage, self.cleaning, self.timeline.sfreq)
+        montage = self.cleaned_montage(montage)
         why = self.faults.reasons(spans, montage.inputs)
         counts.update(why[why != ""])
         kept = np.flatnonzero(why == "")
@@ -323,6 +385,14 @@ class Run:
                 self._too_large[montage.outputs[swing.argmax()]] += 1
             else:
                 yield int(index), x
+
+    def cleaned_montage(self, montage: Montage | None = None) -> Montage:
+        """A montage, by default that of the last windows, with the run's cleaning in front."""
+        montage = montage or self._montage
+        assert montage
+        if self.cleaning is None:
+            return montage
+        return repair.repaired(montage, self.cleaning, self.timeline.sfreq)
 
     def cut(self, spans: Spans, montage: Montage, eyes: list[str]) -> Iterator[Array]:
         """Yield each of some spans without faults, referenced and filtered."""

@@ -25,6 +25,7 @@ from compendium.cohort.settings.cleaning import Clean
 from compendium.cohort.settings.events import Events
 from compendium.cohort.settings.graphs import Graphs
 from compendium.cohort.settings.hypotheses import Hypothesis
+from compendium.cohort.settings.overrides import Override
 from compendium.cohort.settings.preparation import Bipolar, Filter, Reject, Segment
 from compendium.cohort.settings.reading import Reading
 from compendium.cohort.settings.statistics import Classify, Statistics
@@ -126,6 +127,8 @@ class Study(Settings):
     clean: Clean | None = None
     """`auto` removes mains and drift, interpolates bad channels and removes artefact components.
     A section sets each step. Default: `none`."""
+    overrides: dict[Label, Override] = {}
+    """Your corrections to the cleaning, under each file's name in `quality.csv`."""
     reference: NamedReference | Labels | Bipolar = "as recorded"
     """`as recorded`, `average`, `linked ears`, a list of channels whose mean is subtracted,
     `bipolar` for the longitudinal chains, `{bipolar: [[F3, C3], ...]}`, `csd` for the surface
@@ -229,9 +232,17 @@ class Study(Settings):
             changes = {name: {"reference": name} for name in usable if name != self.reference}
         own = {name: getattr(self, name) for name in self.model_fields_set - {"robustness"}}
         return {
-            name: Study.model_validate(own | changed).at(self.folder)
+            name: Study.model_validate(own | changed).at(self.folder)._without_idle_choices()
             for name, changed in changes.items()
         }
+
+    def _without_idle_choices(self) -> Study:
+        """An alternative that turns ICA off has no components to choose among."""
+        if self.clean and self.clean.components != "off":
+            return self
+        none: dict[str, Any] = {"remove_components": [], "keep_components": []}
+        overrides = {file: each.model_copy(update=none) for file, each in self.overrides.items()}
+        return self.model_copy(update={"overrides": overrides}) if overrides else self
 
     def options_of(self, measure: str) -> Settings:
         """A measure's options, with defaults for those that the study leaves out.

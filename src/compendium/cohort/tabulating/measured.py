@@ -376,10 +376,37 @@ class Measured:
         """
         from compendium.cohort.preparing.prepare import prepare
 
-        outcome = prepare(recording, self.study, *self.planner.caps[recording])
+        fits = self.planner.fits(recording)
+        outcome = prepare(recording, self.study, *self.planner.caps[recording], None, fits)
         if outcome.prepared is None:
             raise InputError(f"{recording.label} cannot be used: {outcome.rows[0]['reason']}")
         return outcome.prepared
+
+    def to_mne(self, subject: str, condition: str | None = None) -> Any:
+        """One recording as it was analysed: cleaned, referenced, filtered and resampled.
+
+        Parameters
+        ----------
+        subject : str
+            One of ``subjects``.
+        condition : str, default None
+            One of ``conditions``. It may be left out if the subject has only one.
+
+        Returns
+        -------
+        mne.io.Raw or mne.Epochs
+            The analysed channels, with the events. In a ``Raw``, annotations that start with
+            ``BAD_`` cover all that entered no window. Files of epochs, and conditions that are
+            events, give ``Epochs``, whose ``drop_log`` says what was dropped.
+        """
+        from compendium.cohort.preparing.as_mne import as_mne
+
+        check_choice("subject", subject, self.subjects)
+        own = {each.condition: each for each in self.recordings if each.subject == subject}
+        if condition is None and len(own) == 1:
+            (condition,) = own
+        recording = own[check_choice("condition", condition, list(own))]
+        return as_mne(recording, self.study, self.caps[recording], self.planner.fits(recording))
 
     def stored(self, name: str) -> Iterator[tuple[Recording, xr.Dataset]]:
         """Each recording's result as the store holds it, one at a time.

@@ -1,9 +1,12 @@
 """Chapter 0: what cleaning did to each recording."""
 
 import pandas as pd
+import xarray as xr
+import yaml
 
-from compendium.cohort.preparing.cleaning.repair import summary
+from compendium.cohort.preparing.cleaning.repair import CHOSEN, summary
 from compendium.cohort.results import Cohort
+from compendium.cohort.settings.overrides import NO_OVERRIDE
 from compendium.figures.cleaning import plot_cleaning
 from compendium.publish.chapter import Chapter
 
@@ -34,6 +37,7 @@ def show_cleaning(chapter: Chapter) -> None:
         "What cleaning did to each file. In the book, a click on a heading sorts the rows.",
         sortable=True,
     )
+    lines = {}
     for number, (key, file) in enumerate(_fits(cohort).items(), 1):
         fit = cohort.cleaning(key)
         if fit is None:
@@ -43,12 +47,39 @@ def show_cleaning(chapter: Chapter) -> None:
             plot_cleaning(fit),
             f"cleaning_{number}",
             f"{summary(fit)} The traces keep the file's own reference. Up to 30 stretches were "
-            "compared, and this is the one that cleaning changed most.",
+            "compared, and this is the one that cleaning changed most. Each map has its "
+            "component's number. A kept one is shown if it is doubtful, with ICLabel's likeliest "
+            "artefact and its probability.",
             alt=f"Traces and spectrum of {file} before and after cleaning, a head with its bad "
             "channels, and a map of each artefact component.",
             data="cohort",
             fold=file,
         )
+        lines[file] = _override(cohort, file, fit)
+    if lines:
+        chapter.table(
+            pd.DataFrame({"Line for the study file": list(lines.values())}),
+            "overrides",
+            "To overrule the cleaning of a file, paste its line, indented, under overrides: in the "
+            "study file, and fill in its lists. Times are in seconds, as in [[12, 15.5]].",
+            fold="Overruling the cleaning",
+        )
+
+
+def _override(cohort: Cohort, file: str, fit: xr.Dataset) -> str:
+    """One line of YAML with the file's present overrides, under its components' present numbers."""
+    override = cohort.study.overrides.get(file, NO_OVERRIDE)
+    values = override.model_dump(
+        mode="json", include={"bad_channels", "good_channels", "bad_times"}
+    )
+    if "kept" in fit:
+        values["remove_components"] = fit["component"].values[fit["kind"] == CHOSEN].tolist()
+        values["keep_components"] = fit["kept"].values[fit["kept_evidence"] == "override"].tolist()
+        values["decomposition"] = fit.attrs["decomposition"]
+    line = yaml.safe_dump(
+        {file: values}, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10_000
+    )
+    return line.strip()[1:-1]  # without the outer braces
 
 
 def _table(cohort: Cohort) -> pd.DataFrame:

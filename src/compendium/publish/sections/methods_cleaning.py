@@ -15,7 +15,26 @@ from compendium.wording import joined, span
 
 
 def cleaning_sentences(cohort: Cohort) -> Iterator[str]:
-    """Each step that the study takes, with what it found in the files that were used."""
+    """Each step that the study takes, with what it found, and then what the authors overruled."""
+    yield from _automatic(cohort)
+    overrides = cohort.study.overrides.values()
+    counts = {
+        ("channel", "marked as bad"): sum(len(each.bad_channels) for each in overrides),
+        ("channel", "marked as good"): sum(len(each.good_channels) for each in overrides),
+        ("component", "removed wholly"): sum(len(each.remove_components) for each in overrides),
+        ("component", "kept"): sum(len(each.keep_components) for each in overrides),
+        ("time span", "marked as bad"): sum(len(each.bad_times) for each in overrides),
+        ("file", "excluded"): sum(each.exclude for each in overrides),
+    }
+    if made := [f"{counted(n, noun)} {what}" for (noun, what), n in counts.items() if n]:
+        files = sum(
+            bool(each.model_dump(exclude_defaults=True, exclude={"decomposition"}))
+            for each in overrides
+        )
+        yield f"We overrode the automatic choices in {counted(files, 'file')}: {joined(made)}."
+
+
+def _automatic(cohort: Cohort) -> Iterator[str]:
     steps = cohort.study.clean
     if steps is None:
         return

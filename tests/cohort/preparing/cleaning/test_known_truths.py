@@ -7,6 +7,7 @@ import pytest
 from compendium import clean
 from compendium.cohort.preparing import head
 from compendium.cohort.preparing.cleaning import fit, heart, iclabel
+from compendium.cohort.preparing.cleaning._density import LogCosh
 from compendium.cohort.preparing.cleaning.repair import faults_of
 from compendium.cohort.settings.study import Study
 
@@ -180,3 +181,11 @@ def test_outliers_go_at_any_scale_and_bursts_of_alpha_stay(gain, noise, write_fi
     write_fif("a", gain * x)
     assert open_cohort().quality["dropped_amplitude"].item() == 0
     assert open_cohort(reject={"outliers": "auto"}).quality["dropped_amplitude"].item() == 1
+
+
+def test_our_density_is_picards_own():
+    from picard.densities import Tanh
+
+    y = np.append(np.random.default_rng(0).laplace(size=1000), 500)
+    assert LogCosh().log_lik(y) == pytest.approx(Tanh().log_lik(y).mean(), rel=1e-6)
+    np.testing.assert_allclose(LogCosh().score_and_der(y), Tanh().score_and_der(y), atol=1e-6)

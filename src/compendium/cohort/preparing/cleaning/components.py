@@ -10,6 +10,7 @@ import xarray as xr
 from scipy import linalg, signal
 
 from compendium.cohort.preparing.cleaning import iclabel
+from compendium.cohort.preparing.cleaning._density import LogCosh
 from compendium.cohort.preparing.head import Places, as_raw
 from compendium.methods.core.ica import rank
 from compendium.methods.core.inputs import Array
@@ -49,6 +50,7 @@ def find_artefacts(
     The channels that have positions are decomposed, under the average reference that ICLabel
     expects. ``mixing`` comes from regressing every channel on the sources, so it is in the
     recording's own reference, and covers the ears too. ``has_pulse`` judges a component's weights.
+    ``basis`` marks the components that span the data once: the artefacts and the recombined rest.
     """
     placed = [name for name in names if name in places]
     x = np.hstack(list(pieces - pieces.mean(axis=2, keepdims=True)))
@@ -61,26 +63,35 @@ def find_artefacts(
     xyz = np.array([places[name] for name in placed])
     chances = iclabel.probabilities(np.linalg.pinv(weights), unmixing @ x, xyz, round(sfreq))
     unmixing /= (unmixing @ x).std(axis=1, keepdims=True)
-    kinds, evidence = _label(chances, _likeness(unmixing @ x, eyes, sfreq))
+    like_eyes = _likeness(unmixing @ x, eyes, sfreq)
+    kinds, evidence = _label(chances, like_eyes)
     for index in np.flatnonzero((kinds == "") | (kinds == "heart")):
         if has_pulse(unmixing[index]):
             kinds[index] = "heart"
             evidence[index] = PULSE
             break
+    doubt = np.maximum(chances[:, 1:-1].sum(axis=1), like_eyes)  # all but brain and other
+    mixing = _patterns(unmixing @ x, x)
+    # The recombined components follow ICA's own, which stay, since an override may name them.
     rest = kinds == ""
+    recombined = unmixing[rest]
     if rest.sum() > 1:
-        unmixing[rest] = _by_spectrum(unmixing[rest] @ x, sfreq) @ unmixing[rest]
+        recombined = _by_spectrum(recombined @ x, sfreq) @ recombined
+    basis = np.append(~rest, np.ones(len(recombined), dtype=bool))
+    unmixing = np.vstack([unmixing, recombined])
     sources = unmixing @ x
-    for index, tilt in enumerate(_tilt(sources, sfreq)):
-        if rest[index] and tilt >= LIKE_MUSCLE:
-            kinds[index], evidence[index] = "muscle", f"fast power × {tilt:.0f}"
-    mixing, muscle = _patterns(sources, x), kinds == "muscle"
-    if muscle.any():
+    tilts = _tilt(sources[basis], sfreq)[(~rest).sum() :]
+    kinds = np.append(kinds, np.where(tilts >= LIKE_MUSCLE, "muscle", ""))
+    evidence = np.append(evidence, [f"fast power × {tilt:.0f}" for tilt in tilts])
+    mixing = np.pad(mixing, ((0, 0), (0, len(recombined))))
+    if (muscle := kinds == "muscle").any():
         mixing[:, muscle] = _patterns(_fast(sources[muscle], sfreq), _fast(x, sfreq))
     return xr.Dataset(
         {
             "kind": ("component", kinds.astype(str)),
             "evidence": ("component", evidence.astype(str)),
+            "doubt": ("component", np.pad(doubt, (0, len(recombined)))),
+            "basis": ("component", basis),
             "mixing": (("input", "component"), mixing),
             "unmixing": (("component", "input"), unmixing),
         },
@@ -90,13 +101,14 @@ def find_artefacts(
 
 def _decompose(raw: Any, count: int, seed: int) -> Any:
     """Extended Infomax, by Picard's quicker steps. It ignores time, so samples can be skipped."""
-    options = {"ortho": False, "extended": True, "tol": 1e-3}
+    options = {"ortho": False, "extended": True, "tol": 1e-3, "fun": LogCosh(), "check_fun": False}
     ica = mne.preprocessing.ICA(
         count, method="picard", fit_params=options, max_iter=150, rng=seed, verbose="error"
     )
     with warnings.catch_warnings():
         # Nearly Gaussian components never settle. Artefacts are far from Gaussian, and do early.
         warnings.filterwarnings("ignore", "Picard did not converge")
+        warnings.filterwarnings("ignore", "Using a different density")  # it is the same one
         return ica.fit(raw, decim=-(-int(raw.n_times) // _MOST_SAMPLES), verbose="error")
 
 
@@ -109,6 +121,9 @@ def _label(chances: Array, like_eyes: Array) -> tuple[Array, Array]:
             kinds[index], evidence[index] = likeliest, f"ICLabel {chance.max():.2f}"
         elif likeness >= LIKE_EYES:
             kinds[index], evidence[index] = "eye", f"eye channel, r = {likeness:.2f}"
+        else:
+            suspect = 1 + chance[1:-1].argmax()
+            evidence[index] = f"{iclabel.CLASSES[suspect]} {chance[suspect]:.2f}"
     return kinds, evidence
 
 

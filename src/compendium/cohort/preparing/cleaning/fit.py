@@ -17,7 +17,7 @@ from compendium.cohort.preparing import head
 from compendium.cohort.preparing.cleaning import blinks, heart
 from compendium.cohort.preparing.cleaning.channels import find_bad
 from compendium.cohort.preparing.cleaning.components import PULSE, find_artefacts, n_components
-from compendium.cohort.preparing.cleaning.repair import interpolated, repaired
+from compendium.cohort.preparing.cleaning.repair import interpolated, mains_of, repaired
 from compendium.cohort.preparing.cleaning.subtraction import backgrounds
 from compendium.cohort.preparing.events import event_names, find_events, names_sleep
 from compendium.cohort.preparing.filtering import Conditioner
@@ -64,10 +64,13 @@ class Fitter:
         self.why_no_ica = ""
         self.asleep = names_sleep(event_names(timeline.signal))
 
-    def fit(self, scalp: list[str], bad: dict[str, str], others: list[str]) -> xr.Dataset:
+    def fit(
+        self, scalp: list[str], bad: dict[str, str], others: list[str], trusted: list[str]
+    ) -> xr.Dataset:
         """Fit the cleaning of the ``scalp`` channels, of which some are known to be ``bad``.
 
-        The ``others``, such as the ears, are corrected but never judged.
+        The ``others``, such as the ears, are corrected but never judged, and the ``trusted`` are
+        never found bad. The result holds every component: ``choices`` picks among them.
         """
         if self.timeline.sfreq < 50:
             raise InputError(
@@ -79,7 +82,8 @@ class Fitter:
         self.lines = harmonics(mains, self.timeline.sfreq)
         sample = self._sample(good + others)
         if self.steps.channels == "auto":
-            bad = bad | find_bad(sample[:, : len(good)], self.rate, good)
+            found = find_bad(sample[:, : len(good)], self.rate, good)
+            bad = bad | {name: why for name, why in found.items() if name not in trusted}
             self._check_share(scalp, bad)
             sample = np.delete(sample, [i for i, name in enumerate(good) if name in bad], axis=1)
             good = [name for name in good if name not in bad]
@@ -101,6 +105,12 @@ class Fitter:
             "why_no_ica": self.why_no_ica,
             "asleep": int(self.asleep),
         }
+        return fit
+
+    def illustrated(self, fit: xr.Dataset) -> xr.Dataset:
+        """A fit whose components have been chosen, with a view of the run before and after it."""
+        self.lines = harmonics(mains_of(fit), self.timeline.sfreq)
+        good = [str(name) for name, fault in fit["fault"].to_series().items() if not fault]
         return fit.merge(self._before_and_after(fit, good), combine_attrs="override")
 
     def _check_share(self, scalp: list[str], bad: dict[str, str]) -> None:
@@ -208,7 +218,7 @@ class Fitter:
             found = find_artefacts(
                 pieces, eyes, self.rate, names, places, self.study.seed, has_pulse
             )
-            return self._with_backgrounds(found).isel(component=found["kind"].values != "")
+            return self._with_backgrounds(found)
         self.why_no_ica = why
         watched = blinks.near_the_eyes(good) + self.eyes
         if self.asleep or not watched:
@@ -219,12 +229,19 @@ class Fitter:
 
     def _with_backgrounds(self, found: xr.Dataset) -> xr.Dataset:
         """The backgrounds must hold the slow waves that ICA was spared, but the study is not."""
-        inputs, unmixing = found["input"].values.tolist(), found["unmixing"].values
+        inputs = found["input"].values.tolist()
+        basis = found["basis"].values
+        unmixing = found["unmixing"].values[basis]
         sources = np.hstack(list(unmixing @ self._sample(inputs, DRIFT)[:, : len(inputs)]))
-        freqs, density = backgrounds(sources, found["kind"].values, self.rate)
-        return found.assign(
-            background=(("component", "background_freq"), density), background_freq=freqs
+        freqs, density = backgrounds(sources, found["kind"].values[basis], self.rate)
+        background = np.zeros((len(basis), len(freqs)))
+        background[basis] = density
+        found = found.drop_vars("basis").assign(
+            background=(("component", "background_freq"), background), background_freq=freqs
         )
+        # Of the recombined components, only the muscle is of further use.
+        found = found.isel(component=~basis | (found["kind"].values != ""))
+        return found.assign_coords(component=np.arange(found.sizes["component"]))
 
     def _blocks(self, names: list[str]) -> Iterator[tuple[int, Array]]:
         """The whole run, in blocks with their first samples. A gap holds the value before it."""

@@ -12,20 +12,24 @@ from compendium.cohort.preparing.cleaning.subtraction import artefact_in
 from compendium.cohort.preparing.montage import Component, Heartbeat, Montage
 from compendium.wording import joined
 
+CHOSEN = "chosen"
+"""The kind of a component that an override removes."""
+
 
 def repaired(montage: Montage, fit: xr.Dataset, sfreq: float) -> Montage:
     """The same outputs, from the good channels alone and less their artefact components."""
     inputs = fit["input"].values.tolist()
     weights = montage.weights @ fit["rebuilding"].sel(output=montage.inputs).values
     components = []
-    if "kind" in fit and fit.attrs["whole"]:
-        mixing, unmixing = fit["mixing"].values, fit["unmixing"].values
-        weights = weights - weights @ mixing @ np.linalg.solve(unmixing @ mixing, unmixing)
-    elif "kind" in fit:
-        for index, kind in enumerate(fit["kind"].values):
+    if kinds := kinds_of(fit):
+        whole = (np.array(kinds) == CHOSEN) | bool(fit.attrs["whole"])
+        mixing = fit["mixing"].values[:, whole]
+        unmixing = fit["unmixing"].values[whole]
+        weights = weights - weights @ mixing @ np.linalg.pinv(unmixing @ mixing) @ unmixing
+        for index in np.flatnonzero(~whole):
             artefact = partial(
                 artefact_in,
-                kind=kind,
+                kind=kinds[index],
                 freqs=fit["background_freq"].values,
                 background=fit["background"].values[index],
                 sfreq=sfreq,

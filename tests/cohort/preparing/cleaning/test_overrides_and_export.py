@@ -1,0 +1,117 @@
+"""The researcher overrules the cleaning, and takes the analysed data away."""
+
+import mne
+import numpy as np
+import pytest
+import yaml
+
+from compendium import InputError
+from compendium.cohort.export import export
+from compendium.cohort.preparing.cleaning import fit
+from compendium.publish.sections.cleaning import _override
+from compendium.publish.sections.methods_text import methods_paragraphs
+
+
+def windows(cohort, index=0):
+    return cohort.prepared(cohort.recordings[index]).windows
+
+
+def centred(x):
+    return x - x.mean(axis=-1, keepdims=True)
+
+
+@pytest.mark.slow
+def test_components_are_overruled_without_a_refit_and_followed_through_one(
+    scalp, write_fif, open_cohort, monkeypatch
+):
+    calls, fitting = [], fit.Fitter.fit
+    monkeypatch.setattr(fit.Fitter, "fit", lambda *given: calls.append(1) or fitting(*given))
+    head = scalp(seconds=24, sfreq=128)
+    write_fif("a", head.eeg() + head.blinks(), 128, head.names)
+
+    def cleaned(seed=0, **override):
+        cohort = open_cohort(
+            clean="auto", seed=seed, overrides={file: override} if override else {}
+        )
+        return cohort, cohort.cleaning(cohort.runs["cleaning_key"].item())
+
+    cohort, account = cleaned()
+    file = cohort.quality["file"].item()
+    eye = int(account["component"][account["kind"] == "eye"][0])
+    line = yaml.safe_load(_override(cohort, file, account))[file]
+    kept, account = cleaned(**line | {"keep_components": [eye]})
+    assert eye in account["kept"]
+    assert windows(kept)[:, 0].std() > 2 * windows(cohort)[:, 0].std()
+    assert len(calls) == 1
+    for changed in ({"bad_channels": ["T7"]}, {"seed": 1}):
+        refitted, account = cleaned(**line | {"remove_components": [eye]} | changed)
+        pattern = account["mixing"].isel(component=account["kind"].values == "chosen")
+        assert abs(pattern).idxmax("input").item() in ("Fp1", "Fp2")
+    assert "1 component removed wholly" in " ".join(methods_paragraphs(refitted))
+    with pytest.raises(InputError, match=r"a_raw\.fif: there is no component 99"):
+        cleaned(remove_components=[99])
+    with pytest.raises(InputError, match="no longer the decomposition"):
+        cleaned(remove_components=[eye], decomposition="ica000000")
+    # Another recording under the same name has other components under the same numbers.
+    write_fif("a", head.eeg() + head.blinks()[::-1], 128, head.names)
+    with pytest.raises(InputError, match=f"changed what component {eye} means"):
+        cleaned(remove_components=[eye])
+
+
+def test_channels_times_and_files_are_overruled_one_file_at_a_time(noise, write_fif, open_cohort):
+    write_fif("a", noise(), bads=["C3"])
+    write_fif("b", noise(1))
+    a, b = open_cohort().quality["file"]
+    own = {"good_channels": "C3", "bad_channels": "c4", "bad_times": [[3, 5]]}
+    cohort = open_cohort(overrides={a: own})
+    row = cohort.quality.iloc[0]
+    assert (row["channels_dropped"], row["dropped_annotated"]) == ("C4 (marked bad)", 2)
+    assert [each.subject for each in cohort.computed] == ["a"]
+    assert open_cohort(overrides={b: {"exclude": True}}).subjects == ("a",)
+    wrong = {"c_raw": {"c_raw.fif": {}}, "X9": {a: {"bad_channels": "X9"}}}
+    wrong["99 s is outside"] = {a: {"bad_times": [[99, 100]]}}
+    for name, overrides in wrong.items():
+        with pytest.raises(InputError, match=name):
+            open_cohort(overrides=overrides).write_tables()
+
+
+@pytest.mark.parametrize("more", [{}, {"resample": 50}, {"max_windows": 3}])
+def test_mne_cuts_our_windows_from_the_export(more, noise, write_fif, open_cohort, tmp_path):
+    x = noise()
+    x[0, 850] += 3000
+    write_fif("a", x, marks=[(1, 5, "early"), (4.24, 0, "tone"), (12.2, 0.3, "BAD_cough")])
+    cohort = open_cohort(reference="average", filter=[2, 20], segment={"start": 3}, **more)
+    (path,) = export(cohort, tmp_path / "export")
+    raw = mne.io.read_raw(path, verbose="error")
+    events, names = mne.events_from_annotations(raw, verbose="error")
+    assert (list(names), events[:, 0].tolist()) == (["tone"], [round(4.24 * raw.info["sfreq"])])
+    theirs = mne.make_fixed_length_epochs(raw, 2, preload=True, verbose="error")
+    np.testing.assert_allclose(centred(theirs.get_data(units="uV")), windows(cohort), atol=1e-3)
+    with pytest.raises(InputError, match="holds none of the study's recordings"):
+        list(export(cohort, tmp_path / "in"))
+
+
+def test_conditions_that_are_events_leave_as_epochs(noise, write_fif, open_cohort, tmp_path):
+    x = noise()
+    x[0, 510] += 3000
+    write_fif("a", x, marks=[(at, 0, "xy"[at % 2]) for at in range(2, 18, 3)])
+    events = {"tmin": -0.2, "tmax": 0.8}
+    cohort = open_cohort(conditions_from="events", conditions=["x", "y"], events=events)
+    epochs = mne.read_epochs(list(export(cohort, tmp_path / "export"))[1], verbose="error")
+    assert epochs.events[:, 0].tolist() == [1100, 1700]
+    assert epochs.drop_log[0] == ("amplitude",)
+    np.testing.assert_allclose(centred(epochs.get_data(units="uV")), windows(cohort, 1), atol=1e-3)
+    with pytest.raises(ValueError, match="condition"):
+        cohort.to_mne("a")
+
+
+def test_a_file_of_epochs_leaves_with_its_events(noise, open_cohort, tmp_path):
+    (tmp_path / "in").mkdir()
+    x = np.stack(np.split(noise(channels=3), 10, axis=1))
+    events = np.column_stack([np.arange(1, 11) * 500, np.zeros(10, int), np.ones(10, int)])
+    info = mne.create_info(["C3", "Cz", "C4"], 100, "eeg")
+    mne.EpochsArray(1e-6 * x, info, events, -0.5, {"go": 1}).save(tmp_path / "in" / "a_epo.fif")
+    epochs = open_cohort(recordings="{subject}_epo.fif").to_mne("a")
+    assert (epochs.tmin, epochs.event_id) == (-0.5, {"go": 1})
+    np.testing.assert_array_equal(epochs.events, events)
+    np.testing.assert_allclose(epochs.get_data(info.ch_names, units="uV"), x, atol=1e-3)
