@@ -12,7 +12,7 @@ import mne
 import numpy as np
 
 from compendium.cohort.base.channels import EARS
-from compendium.cohort.readers.positions import cap_points, centred, points_of
+from compendium.cohort.readers.positions import HEAD_RADIUS, cap_points, centred, points_of
 from compendium.methods.core.inputs import Array
 
 Places = dict[str, Array]
@@ -24,6 +24,7 @@ lies between the ears, 4 cm too low.
 FEWEST = 10
 """With fewer electrodes than this, nothing is estimated from their positions."""
 _CM2_PER_M2 = 1e4
+_CENTRE = (0.0, 0.0, 0.0)
 
 
 def places_of(signal: Any, names: Iterable[str]) -> Places:
@@ -50,13 +51,15 @@ def interpolation(good: list[str], bad: list[str], places: Places) -> Array:
     """``(bad, good)`` weights of the spherical splines of Perrin et al. (1989)."""
     raw = as_raw(np.eye(len(good) + len(bad), len(good)), good + bad, places)
     raw.info["bads"] = bad
-    return raw.interpolate_bads(verbose="error").get_data(bad)
+    return raw.interpolate_bads(origin=_CENTRE, verbose="error").get_data(bad)
 
 
 def laplacian(names: list[str], places: Places) -> Array:
     """The weights of the surface Laplacian, which turn µV into µV/cm²."""
     raw = as_raw(np.eye(len(names)), names, places)
-    density = mne.preprocessing.compute_current_source_density(raw, verbose="error")
+    density = mne.preprocessing.compute_current_source_density(
+        raw, (*_CENTRE, HEAD_RADIUS), verbose="error"
+    )
     return density.get_data() / _CM2_PER_M2
 
 
@@ -70,7 +73,7 @@ def _at_infinity(places: tuple[tuple[str, tuple[float, ...]], ...]) -> Array:
     named = {name: np.array(place) for name, place in places}
     raw = as_raw(np.eye(len(named)), list(named), named)
     with mne.use_log_level("error"):
-        sphere = mne.make_sphere_model("auto", "auto", raw.info)
+        sphere = mne.make_sphere_model(_CENTRE, HEAD_RADIUS)
         sources = mne.setup_volume_source_space(sphere=sphere, exclude=30.0, pos=15.0)
         forward = mne.make_forward_solution(raw.info, trans=None, src=sources, bem=sphere)
         return raw.set_eeg_reference("REST", forward=forward).get_data()

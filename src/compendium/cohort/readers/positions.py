@@ -16,7 +16,7 @@ from compendium.methods.core.inputs import Array
 from compendium.methods.core.places import flattened
 
 Points = dict[str, Array]
-_HEAD_RADIUS = 0.095
+HEAD_RADIUS = 0.095
 _NUMBERED = re.compile(r"(?i)(?:eeg|e|ch(?:an(?:nel)?)?)?[\s_-]*0*(\d+)")
 _VERTEX = re.compile(r"(?i)cz|vref|vertex reference")
 _SOCKETS = [f"{bank}{number}" for bank in "AB" for number in range(1, 33)]
@@ -132,7 +132,7 @@ def centred(points: Points) -> Points:
         return {}
     # On a sphere, |p|² = 2 p·centre + a constant, which least squares can solve.
     xyz = xyz - np.linalg.lstsq(np.c_[2 * xyz, np.ones(len(xyz))], (xyz**2).sum(axis=1))[0][:3]
-    xyz *= _HEAD_RADIUS / np.linalg.norm(xyz, axis=1).mean()
+    xyz *= HEAD_RADIUS / np.linalg.norm(xyz, axis=1).mean()
     for name, at in zip(points, xyz.copy(), strict=True):
         if _VERTEX.fullmatch(name) and at[2] > 0.8 * np.linalg.norm(at):
             xyz = Rotation.align_vectors([0, 0, 1], at)[0].apply(xyz)

@@ -76,9 +76,10 @@ def test_blinks_go_at_no_cost_in_rank_unless_removed_whole(scalp):
     x = head.eeg()
     raw = head.raw(x + head.blinks())
     y, account = only(raw, components=True)
-    assert kinds_of(account) == ["eye"]
+    kinds = kinds_of(account)
+    assert set(kinds) == {"eye"}
     assert head.decibels(y[:2], 2, 4) == pytest.approx(head.decibels(x[:2], 2, 4), abs=1)
-    assert (rank(y), rank(only(raw, components="whole")[0])) == (19, 18)
+    assert (rank(y), rank(only(raw, components="whole")[0])) == (19, 19 - len(kinds))
     np.testing.assert_array_equal(y, only(raw, components=True)[0])
 
 

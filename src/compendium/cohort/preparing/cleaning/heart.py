@@ -16,6 +16,7 @@ _QRS = (8, 24)
 """Hz. Here the R wave stands highest above EEG, and above the heart's slower waves."""
 _STANDS_OUT = 3.0
 """An R wave passes this many standard deviations of the signal between the beats."""
+_MAD_TO_SD = 1.4826
 _FASTEST, _SLOWEST = 0.33, 1.5
 """Seconds from one beat to the next."""
 _EVEN = 0.15
@@ -34,10 +35,10 @@ def find_beats(lead: Array, sfreq: float) -> Samples:
     """The samples of the sharp peaks in one signal, whichever way they point."""
     sections = signal.butter(2, _QRS, "bandpass", fs=sfreq, output="sos")
     x = signal.sosfiltfilt(sections, lead, padlen=0)
-    seconds = np.array_split(x, max(1, int(len(x) / sfreq / _SLOWEST)))
-    up = np.median([part.max() for part in seconds])
-    down = np.median([-part.min() for part in seconds])
-    height = max(max(up, down) / 2, _STANDS_OUT * stats.median_abs_deviation(x, scale="normal"))
+    stretches = np.arange(0, len(x), round(_SLOWEST * sfreq))  # each holds a beat
+    up = np.median(np.maximum.reduceat(x, stretches))
+    down = -np.median(np.minimum.reduceat(x, stretches))
+    height = max(max(up, down) / 2, _STANDS_OUT * _MAD_TO_SD * np.median(np.abs(x)))
     return signal.find_peaks(x if up > down else -x, height, distance=_FASTEST * sfreq)[0]
 
 
