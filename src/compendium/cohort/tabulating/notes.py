@@ -49,7 +49,7 @@ def mismatches(cohort: Measured) -> list[Note]:
     used = cohort.runs[cohort.runs["status"] == "ok"]
     by_kind = {
         "design": _design(cohort),
-        "channels": chain(_channels(cohort), _namesakes(cohort)),
+        "channels": chain(_channels(cohort), _namesakes(cohort), _hearts(used)),
         "rates": chain(_rates(cohort, used), _filtered(cohort, used["sfreq"].max())),
         "trials": _trials(cohort, used),
         "equalized": _equalized(cohort),
@@ -144,6 +144,15 @@ def _namesakes(cohort: Measured) -> Iterator[str]:
             f"The files put {listed(apart)} at different places on the head, as caps of different "
             "sizes do. Channels are compared by name, so these results mix those places: analyse "
             "each kind of cap in a study of its own."
+        )
+
+
+def _hearts(used: pd.DataFrame) -> Iterator[str]:
+    found = used["heartbeats"] > 0
+    if found.any() and not found.all():
+        yield (
+            f"The heartbeat was found and removed only in {listed(used['file'][found].unique())}. "
+            "If the other files hold one too, it adds to their power and coupling below 30 Hz."
         )
 
 

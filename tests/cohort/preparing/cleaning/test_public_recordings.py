@@ -71,4 +71,6 @@ def test_a_drafted_study_keeps_open_eyes_and_finds_their_alpha(real_data, tmp_pa
     assert list(cohort.quality["windows_used"]) == [5, 5]
     assert "eye" in cohort.quality["components"][0]
     eyes_open, closed = cohort.table.query("measure == 'power' and band == 'alpha'")["value"]
-    assert 10 * np.log10(closed / eyes_open) == pytest.approx(11, abs=1)
+    # With open eyes, a heartbeat of 80 µV makes 1 dB of the alpha band. Left in, this is 11 dB.
+    assert cohort.runs["heartbeats"][0] > 50
+    assert 10 * np.log10(closed / eyes_open) == pytest.approx(12, abs=1)
