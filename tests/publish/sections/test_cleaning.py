@@ -18,7 +18,8 @@ def test_each_file_has_a_row_a_fold_and_its_place_in_the_methods(noise, write_fi
     page = written.text()
     assert '<div class="sortable">' in page
     assert "2 of its 6 channels are bad" in page
-    assert page.count("{dropdown}") == 1
+    assert page.count("{dropdown}") == 2  # the file, and the lines to paste
+    assert "a_raw.fif: {bad_channels: []" in page
     assert "Removed mains at 60 Hz and drift below 0.5 Hz" in page
     assert (cohort.out / "figures" / "00_cleaning_1.png").is_file()
     methods = " ".join(methods_paragraphs(cohort))
