@@ -141,7 +141,7 @@ def _trust(story: Story) -> Iterator[str]:
             f"({', '.join(names)}), and a finding within their reach has a caution."
         )
     else:
-        yield "No indicator of quality was shown to differ, which does not rule out a fault."
+        yield "No single indicator of quality was shown to differ, which does not rule out a fault."
     if tried := cohort.robustness["alternative"].unique().tolist():
         kind = "references" if cohort.study.robustness == "auto" else "settings"
         yield f"The same tests were run under alternative {kind} ({', '.join(tried)})."
@@ -307,7 +307,8 @@ def _data(page: MarkdownPage) -> None:
     page.add("## The data")
     lost = quality[quality["status"] != "ok"]
     used = quality.loc[quality["status"] == "ok", "file"].nunique()
-    page.say(f"{used} of {quality['file'].nunique()} files are used. {window_account(quality)}")
+    page.say(f"{used} of {quality['file'].nunique()} files are used.")
+    page.say(window_account(quality[quality["status"] == "ok"]))
     page.table(census(cohort), "amounts", "The clean data behind each subject's values.")
     if len(lost):
         files = lost.groupby(["status", "reason"], sort=False)["file"].agg(listed).reset_index()

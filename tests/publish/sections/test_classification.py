@@ -47,11 +47,11 @@ def test_a_planted_coupling_is_found_by_coupling_alone(cohort_with):
     assert (cohort.out / "figures" / "summary_classification_1.png").is_file()
 
 
-@pytest.mark.parametrize(("gain", "older"), [(2, 0), (1, 30)])
+@pytest.mark.parametrize(("gain", "older"), [(2, 0), (1, 4)])
 def test_a_difference_in_gain_or_age_is_said_first(cohort_with, gain, older):
     cohort = cohort_with(lambda x: gain * x, older=older)
-    first, last = classification_sentences(cohort)
-    assert first.startswith("The baseline alone (age and the recordings' quality) tells ill from")
+    first, *_, last = classification_sentences(cohort)
+    assert first.startswith("A baseline that knows only age and the recordings' quality tells ill")
     assert "no validated test" in last
 
 

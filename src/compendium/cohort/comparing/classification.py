@@ -35,9 +35,10 @@ def classifiers(
             continue
         sets = _feature_sets(_within(cells, within).unstack("condition"))
         indicators = _within(quality, within).groupby("subject").mean()
-        sets["baseline"] = pd.concat([indicators, covariates], axis=1, ignore_index=True)
+        sets["baseline"] = _baseline(indicators, covariates)
         for name, features in sets.items():
-            features = features.reindex(groups.index).dropna(axis=1, how="all")
+            features = features.reindex(groups.index)
+            features = features.loc[:, features.notna().groupby(groups).any().all()]  # in both
             if not features.empty:
                 found[a, b, within, name] = classify(
                     features,
@@ -97,6 +98,12 @@ def _within(values: pd.DataFrame, condition: str) -> pd.DataFrame:
     """The rows of one condition, or of all."""
     values = values.droplevel("group")
     return values.xs(condition, level="condition", drop_level=False) if condition else values
+
+
+def _baseline(indicators: pd.DataFrame, covariates: pd.DataFrame) -> pd.DataFrame:
+    """Repeat the covariates until they weigh as much as the indicators, which would drown one."""
+    copies = max(1, indicators.shape[1] // max(1, covariates.shape[1]))
+    return pd.concat([indicators, *[covariates] * copies], axis=1, ignore_index=True)
 
 
 def _feature_sets(cells: pd.DataFrame) -> dict[str, pd.DataFrame]:

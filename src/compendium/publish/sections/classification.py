@@ -32,31 +32,43 @@ def _auc(row: dict[Any, Any]) -> str:
     return f"{row['auc']:.2f} ({row['auc_low']:.2f} to {row['auc_high']:.2f})"
 
 
+def _with_p(row: dict[Any, Any]) -> str:
+    return f"AUC {_auc(row)}, {wording.stated_p(row['p'], 'one-sided p')}"
+
+
+def _plainer(cohort: Cohort) -> str:
+    """What the baseline knows."""
+    return wording.joined([*cohort.study.covariates, "the recordings' quality"])
+
+
 def classification_sentences(cohort: Cohort) -> Iterator[str]:
-    """What may be said of each pair of groups. A baseline that tells them apart comes first."""
+    """What may be said of each pair of groups. Whatever else tells them apart comes first."""
     alpha = cohort.study.statistics.alpha
-    plainer = wording.joined([*cohort.study.covariates, "the recordings' quality"])
+    differing = cohort.comparability.query("differs and factor == 'group'")
     for eeg, baseline in _leading(cohort):
         groups = f"{eeg['b']} from {eeg['a']}"
-        of_eeg = f"AUC {_auc(eeg)}, {wording.stated_p(eeg['p'])}"
-        of_baseline = f"AUC {_auc(baseline)}, {wording.stated_p(baseline['p'])}"
+        works = eeg["p"] < alpha
+        plainer = f"A baseline that knows only {_plainer(cohort)}"
+        faults = differing.loc[(differing["a"] == eeg["a"]) & (differing["b"] == eeg["b"])]
+
+        doubts = []
         if baseline["p"] < alpha:
-            yield (
-                f"The baseline alone ({plainer}) tells {groups}: {of_baseline}. So the result of "
-                f"the EEG measures need not come from the brain: {of_eeg}."
-            )
-        elif eeg["p"] >= alpha:
-            yield f"The EEG measures were not shown to tell {groups}: {of_eeg}."
-        elif baseline["auc_high"] >= eeg["auc"]:
-            yield (
-                f"The baseline alone ({plainer}) may tell {groups} as well as the EEG measures do: "
-                f"{of_baseline}. Those do better than chance: {of_eeg}."
-            )
+            doubts.append(f"{plainer} tells {groups}: {_with_p(baseline)}.")
+        elif works and baseline["auc_high"] >= eeg["auc"]:
+            doubts.append(f"{plainer} may do as well as the EEG: {_with_p(baseline)}.")
+        if works and len(faults):
+            names = ", ".join(faults["indicator"].unique())
+            doubts.append(f"The groups' recordings differ in quality ({names}).")
+        yield from doubts
+
+        if not works:
+            yield f"The EEG measures were not shown to tell {groups}: {_with_p(eeg)}."
+            continue
+        yield f"The EEG measures tell {groups} better than chance: {_with_p(eeg)}."
+        if doubts:
+            yield "So that need not come from the brain."
         else:
-            yield (
-                f"The EEG measures tell {groups} better than chance: {of_eeg}. The baseline "
-                f"({plainer}) was not shown to: {of_baseline}."
-            )
+            yield f"{plainer} was not shown to: {_with_p(baseline)}."
     if len(cohort.classification):
         yield _NO_TEST
 
@@ -73,7 +85,7 @@ def show_classification(chapter: Chapter) -> None:
         chapter.figure(
             classifier_figure(cohort.classifiers[a, b, eeg["within"], "all"], (a, b)),
             f"classification_{place}",
-            f"Telling {b} from {a} by all cells. Each subject's score is a mean over models that "
+            f"Telling {b} from {a} by the EEG. Each subject's score is a mean over models that "
             "had not seen them, and the dotted line at 0 is the threshold. The ROC curve pools "
             "those scores, so its area can differ from the AUC, which compares one model's scores. "
             "On the right, the line is that AUC, and the bars are what random labels give.",
@@ -93,6 +105,7 @@ def show_classification(chapter: Chapter) -> None:
         "classification",
         "The AUC is the chance that two people from different groups are put in the right order, "
         f"with its {wording.confidence(cohort.study.statistics.alpha)} interval; a coin gives 0.5. "
-        "The baseline has only the covariates and the indicators of quality. No p is corrected, so "
-        "do not pick the best row. Where intervals overlap widely, no row is shown to be better.",
+        f"The baseline knows only {_plainer(cohort)}. p is one-sided, so the interval can include "
+        "0.5 although p is small. No p is corrected, so the text states only the first row and its "
+        "baseline. Where intervals overlap widely, no row is shown to be better.",
     )

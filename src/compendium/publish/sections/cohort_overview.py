@@ -50,7 +50,7 @@ def remarks(quality: pd.DataFrame) -> pd.DataFrame:
         quality["notes"],
     )
     rows = [
-        (text, len(files), listed(files, 3))
+        (text, files.nunique(), listed(files.unique(), 3))
         for column in columns
         for text, files in quality["file"].groupby(column, sort=False)
         if text

@@ -141,8 +141,8 @@ def event_sentences(cohort: Cohort) -> Iterator[str]:
     )
     if windows:
         yield (
-            f"In each region's average we measured {windows} by the window's mean, and by its "
-            "most extreme local peak of the expected polarity."
+            f"In each region's average we took the mean, and the most extreme local peak of the "
+            f"expected polarity, in each window of time: {windows}."
         )
     if (rows["measure"] == "itc").any():
         yield from _maps(events_with_bands(cohort.study))

@@ -59,8 +59,8 @@ def check_sentences(cohort: Cohort) -> Iterator[str]:
     if len(cohort.classification):
         count = n_relabellings(cohort.study.statistics)
         yield (
-            "We classified subjects by ridge regression on standardized features, with a penalty "
-            f"equal to their number, in {REPEATS} repeats of {FOLDS}-fold cross-validation. "
+            "We classified subjects by ridge regression on standardized features, whose number "
+            f"was the penalty, in {REPEATS} repeats of {FOLDS}-fold cross-validation. "
             "Scaling and the filling of missing values were fitted to each training set. The AUC "
             f"was taken within folds, and its p from {count:,} relabellings."
         )

@@ -195,6 +195,8 @@ def show_subjects(chapter: Chapter, band: str) -> None:
         alt="A dot for each subject over a box of the quartiles, by group and condition.",
         data="cohort",
     )
+    if len(cohort.subjects) == 1:
+        return
     for change in changes_from_baseline(rows, cohort.conditions).itertuples():
         chapter.say(
             f"From {cohort.conditions[0]} to {change.condition}, this power falls in "

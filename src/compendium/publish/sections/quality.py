@@ -20,6 +20,8 @@ _MOST_PANELS = 12
 _MOST_RECORDINGS = 150
 _LEAST_SPREAD = 0.5
 """dB. Recordings that are all but identical would make the slightest difference look unusual."""
+_OPAQUE = ("misfit", "delay", "roll-off", "slow lines", "too large")
+"""The indicators whose names need a word of explanation."""
 _FAULTS = {
     "padded": "the file is filled up with a constant value there, in all channels",
     "annotated": "the file marks that time as bad",
@@ -67,6 +69,9 @@ def show_comparability(chapter: Chapter) -> None:
         "Each indicator of quality, by a t test or a correlation without covariates. One differs "
         f"if its p is below {LEVEL:g} and its size is not negligible; with under {FEW} subjects a "
         "side, a gross difference is enough."
+    )
+    caption += " " + " ".join(
+        f"“{name.capitalize()}” is {REACH[name].what}." for name in _OPAQUE if name in alike
     )
     if alike.any() and not alike.all():
         caption += f" Equal on both sides, and not drawn: {joined(alike.index[alike])}."
@@ -124,6 +129,8 @@ def show_each_recording(chapter: Chapter) -> None:
         "The artefacts are those left in the analysed windows. Muscle is the level at 25–45 Hz "
         "over that at 4–20 Hz, mains the height of its line, and drift what is slower than 0.5 Hz."
     )
+    if used.duplicated(["subject", "condition"]).any():
+        caption += " Runs that are pooled share these four values."
     table = used[shown].rename(columns=_COLUMNS).reset_index(drop=True)
     chapter.table(table, "files", caption, sortable=True, fold="The quality of each file")
 
