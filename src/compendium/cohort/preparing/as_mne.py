@@ -80,10 +80,10 @@ def _raw(run: Run, reasons: Any) -> Any:
     info, factor = _info(run)
     raw = mne.io.RawArray(factor * x, info, round((run.signal.first_samp + timeline.start) * ratio))
     # An event that began before the segment is left out: cut short, it would begin too late.
-    for start, stop, name in dict.fromkeys([*_events(run), *_dropped(run, reasons)]):
-        if timeline.start <= round(start) < timeline.stop:
-            onset = raw.first_time + (start - timeline.start) / timeline.sfreq
-            raw.annotations.append(onset, (min(stop, timeline.stop) - start) / timeline.sfreq, name)
+    for begin, end, name in dict.fromkeys([*_events(run), *_dropped(run, reasons)]):
+        if timeline.start <= round(begin) < timeline.stop:
+            onset = raw.first_time + (begin - timeline.start) / timeline.sfreq
+            raw.annotations.append(onset, (min(end, timeline.stop) - begin) / timeline.sfreq, name)
     return raw
 
 

@@ -405,7 +405,7 @@ class Measured:
         own = {each.condition: each for each in self.recordings if each.subject == subject}
         if condition is None and len(own) == 1:
             (condition,) = own
-        recording = own[check_choice("condition", condition, list(own))]
+        recording = own[check_choice("condition", condition or "", list(own))]
         return as_mne(recording, self.study, self.caps[recording], self.planner.fits(recording))
 
     def stored(self, name: str) -> Iterator[tuple[Recording, xr.Dataset]]:
