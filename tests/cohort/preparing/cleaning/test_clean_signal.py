@@ -70,14 +70,45 @@ def test_noise_is_found_after_an_average_reference_has_spread_it(scalp):
     assert faults_of(only(head.raw(x - x.mean(axis=0)), channels=True)[1]) == {"C3": "noisy"}
 
 
+def likeness_to(blinks, account):
+    """How each removed component's map correlates with that of the planted blinks."""
+    return np.abs(np.corrcoef(blinks.std(axis=1), account["mixing"].values.T)[0, 1:])
+
+
+ICLABEL_ERRS = pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="ICLabel takes simulated EEG at F3 for an eye, by 0.82",
+)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [pytest.param(0, marks=ICLABEL_ERRS), 1, 2, 3])
+def test_only_the_planted_blink_is_removed(seed, scalp):
+    head = scalp(seed)
+    x = head.eeg()
+    blinks = head.blinks()
+    account = only(head.raw(x + blinks), components=True)[1]
+    assert kinds_of(account) == ["eye"]
+    assert likeness_to(blinks, account).item() > 0.99
+
+
 @pytest.mark.slow
 def test_blinks_go_at_no_cost_in_rank_unless_removed_whole(scalp):
     head = scalp()
     x = head.eeg()
-    raw = head.raw(x + head.blinks())
+    blinks = head.blinks()
+    raw = head.raw(x + blinks)
     y, account = only(raw, components=True)
     kinds = kinds_of(account)
-    assert set(kinds) == {"eye"}
+    assert np.array(kinds)[likeness_to(blinks, account) > 0.99].tolist() == ["eye"]
+    # A component that is taken for an eye by mistake must not cost any channel its EEG.
+    for band in ((4, 8), (8, 13), (13, 30)):
+        changes = [
+            head.decibels(a, *band) - head.decibels(b, *band)
+            for a, b in zip(y[2:], x[2:], strict=True)
+        ]
+        assert np.abs(changes).max() < 0.2
     assert head.decibels(y[:2], 2, 4) == pytest.approx(head.decibels(x[:2], 2, 4), abs=1)
     assert (rank(y), rank(only(raw, components="whole")[0])) == (19, 19 - len(kinds))
     np.testing.assert_array_equal(y, only(raw, components=True)[0])
