@@ -73,8 +73,9 @@ def _raw(run: Run, reasons: Any) -> Any:
     x = np.zeros((len(montage.outputs), round(timeline.duration * timeline.rate)))
     for start, stop in run.faults.between(montage.inputs):
         start, stop = max(start, timeline.start), min(stop, timeline.stop)
-        if (n_out := int((stop - start) * ratio)) > 1:
-            first = min(round((start - timeline.start) * ratio), x.shape[1] - n_out)
+        # Both ends are rounded as a window's are, so that no zero is left outside the marks.
+        first = round((start - timeline.start) * ratio)
+        if (n_out := min(round((stop - timeline.start) * ratio), x.shape[1]) - first) > 1:
             (piece,) = run.cut(Spans(np.array([start]), stop - start, n_out), montage, [])
             x[:, first : first + n_out] = piece[: len(x)]
     info, factor = _info(run)

@@ -91,6 +91,18 @@ def test_mne_cuts_our_windows_from_the_export(more, noise, write_fif, open_cohor
         list(export(cohort, tmp_path / "in"))
 
 
+@pytest.mark.parametrize("rate", [30, 40, 64, 100])
+def test_every_zero_of_an_export_is_marked_as_bad(rate, noise, write_fif, open_cohort):
+    x = noise()
+    x[1, 1333:1339] = np.nan
+    write_fif("a", x)
+    times = [[1, 2.01], [6, 7.03], [10, 10.46], [16, 16.52]]
+    cohort = open_cohort(resample=rate, overrides={"a_raw.fif": {"bad_times": times}})
+    raw = cohort.to_mne("a")
+    assert (raw.get_data() == 0).any()
+    assert raw.get_data(reject_by_annotation="omit", verbose="error").all()
+
+
 def test_conditions_that_are_events_leave_as_epochs(noise, write_fif, open_cohort, tmp_path):
     x = noise()
     x[0, 510] += 3000
