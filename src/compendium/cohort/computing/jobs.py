@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -131,21 +130,7 @@ def load_account(store: Store, key: str) -> Account | None:
     """The stored account, if there is one."""
     if not store.has(QUALITY, key):
         return None
-    account = Account(**json.loads(store.load(QUALITY, key).attrs["account"]))
-    for row in account.rows:
-        if "trials_dropped" in row and "trials_too_large" not in row:
-            row |= _facts_of_a_release(row)
-    return account
-
-
-def _facts_of_a_release(row: dict[str, Any]) -> dict[str, Any]:
-    """The stores of the releases hold these facts only in words."""
-    too_large = re.search(r"(\d+) amplitude", row["trials_dropped"])
-    return {
-        "trials_too_large": int(too_large[1]) if too_large else 0,
-        "ica_ruled_out": "no ICA, as" in row["notes"],
-        "blinks_cost_channels": "no window fits between its blinks" in row["notes"],
-    }
+    return Account(**json.loads(store.load(QUALITY, key).attrs["account"]))
 
 
 def _results(
