@@ -60,9 +60,8 @@ def prepare(
     for source, row in zip(recording.sources, rows, strict=True):
         with _accounted(row), naming(source):
             if source not in opened:
-                whole = Run(
-                    read(source, study), study, study.overrides.get(source.name, NO_OVERRIDE)
-                )
+                override = study.overrides.get(source.name, NO_OVERRIDE)
+                whole = Run(read(source, study), study, override)
                 whole.screen(fit_caches(source) if fit_caches else None)
                 opened[source] = whole
             run = opened[source].share(recording.part, study)

@@ -208,16 +208,14 @@ class Run:
             raise InputError("every scalp channel is marked as bad")
         others = [name for name in self.reference if name not in self.usable]
         self.faults = Faults(self.timeline, self.usable, others, self.study.reject)
-        if self.faults.constant.isdisjoint(self.reference) and not self.loaded.reference:
-            self._zeros = own_reference(
-                self.timeline, self.usable, self.faults.constant, self._trusted
-            )
+        flat = self.faults.constant
+        if flat.isdisjoint(self.reference) and not self.loaded.reference:
+            self._zeros = own_reference(self.timeline, self.usable, flat, self._trusted)
         dead = self.faults.dead(self.windows, self.usable + others)
         self.dropped |= {name: why for name, why in dead.items() if name not in self._trusted}
-        constant = [name for name in self.reference if name in self.faults.constant] + self._zeros
         for name in self._zeros:
             self.dropped.pop(name, None)
-        for name in constant:
+        for name in self._constant:
             self.faults.allow_constant(name)
             self.notes.append(
                 f"{name} is constant and was taken for the recording reference; "
@@ -225,9 +223,8 @@ class Run:
             )
         self._check_reference(dict.fromkeys(self.signal.info["bads"], "marked bad") | self.dropped)
         if self.study.clean:
-            self._fit_cleaning(
-                [name for name in self.scalp if name not in constant], fit_cache or FitCache()
-            )
+            scalp = [name for name in self.scalp if name not in self._constant]
+            self._fit_cleaning(scalp, fit_cache or FitCache())
         if self.cleaning is not None and "blinks" in self.cleaning:
             found = np.round(self.cleaning["blinks"].values * self.timeline.sfreq).astype(np.int64)
             if not (needs_windows and self._drop_channels_with(found)):
@@ -236,9 +233,15 @@ class Run:
         if self.cleaning is not None:
             self._note_cleaning(self.cleaning)
 
+    @property
+    def _constant(self) -> list[str]:
+        """The channels that are taken for the recording's own reference, unless overruled."""
+        flat = self.faults.constant - channels_named(self.override.bad_channels, self.signal)
+        return [name for name in self.reference if name in flat] + self._zeros
+
     def _check_reference(self, bad: dict[str, str]) -> None:
         for name in self.reference:
-            if name in bad and name not in self.faults.constant:
+            if name in bad and name not in self._constant:
                 raise InputError(f"its reference channel {name} is {bad[name]}")
 
     def _automatic_fit(self, cache: FitCache) -> xr.Dataset | None:
@@ -430,6 +433,7 @@ class Run:
         """This run's columns of ``quality.csv``, given the channels of the pooled runs."""
         lacking = {name: "lacking in another run" for name in self.usable if name not in pooled}
         dropped = self.dropped | lacking
+        zeros = [name for name in self._constant if name in self.reference or name not in dropped]
         return {
             "sfreq": self.timeline.sfreq,
             "duration": round(self.timeline.duration, 6),
@@ -442,6 +446,7 @@ class Run:
             "trials_dropped": _listed(self.trial_counts),
             "trials_too_large": self.trial_counts["amplitude"],
             "channels_dropped": ", ".join(f"{name} ({why})" for name, why in dropped.items()),
+            "taken_for_reference": ", ".join(zeros),
             "notes": "; ".join(note.rstrip(".") for note in dict.fromkeys(self.notes)),
             **self._cleaning_counts(),
         }

@@ -49,7 +49,7 @@ def mismatches(cohort: Measured) -> list[Note]:
     used = cohort.runs[cohort.runs["status"] == "ok"]
     by_kind = {
         "design": _design(cohort),
-        "channels": chain(_channels(cohort), _namesakes(cohort), _hearts(used)),
+        "channels": chain(_channels(cohort), _namesakes(cohort), _zeros(cohort), _hearts(used)),
         "rates": chain(_rates(cohort, used), _filtered(cohort, used["sfreq"].max())),
         "trials": _trials(cohort, used),
         "equalized": _equalized(cohort),
@@ -147,6 +147,16 @@ def _namesakes(cohort: Measured) -> Iterator[str]:
         )
 
 
+def _zeros(cohort: Measured) -> Iterator[str]:
+    runs = cohort.runs[(cohort.runs["status"] == "ok") & (cohort.runs["taken_for_reference"] != "")]
+    for name, files in runs.groupby("taken_for_reference")["file"]:
+        yield (
+            f"{name} is constant in {listed(files.unique())}, and was taken for the recording "
+            "reference. If it is a dead electrode, the re-referenced values there are wrong: "
+            "name it in overrides, under bad_channels."
+        )
+
+
 def _hearts(used: pd.DataFrame) -> Iterator[str]:
     found = used["heartbeats"] > 0
     if found.any() and not found.all():
@@ -184,8 +194,9 @@ def _filtered(cohort: Measured, sfreq: float) -> Iterator[str]:
     ranges = [(f"band {name}", band, False) for name, band in study.bands.items()]
     for measure in study.measures:
         for option, value in study.options_of(measure):
-            if isinstance(value, tuple) and len(value) == 2:
-                ranges.append((f"{option} of {measure}", value, option == "fit_range"))
+            match value:
+                case (int() | float(), int() | float()) if isinstance(value, tuple):
+                    ranges.append((f"{option} of {measure}", value, option == "fit_range"))
     for name, (low, high), fitted in ranges:
         kept = power_kept(study, np.linspace(low, min(high, sfreq / 2), 500), sfreq)
         # A fitted line is bent by a dip anywhere, and a band's power only by its mean.

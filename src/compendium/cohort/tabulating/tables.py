@@ -38,6 +38,7 @@ _FACT_DEFAULTS = {
     "ica_ruled_out": False,
     "blinks_cost_channels": False,
     "heartbeats": 0,
+    "taken_for_reference": "",
     "cleaning_key": "",
 }
 """What else is known of a run. ``quality.csv`` has it in words, or not at all."""

@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 
 from compendium import clean
+from compendium.cohort.computing.keys import screening
 from compendium.cohort.preparing import head
 from compendium.cohort.preparing.cleaning import fit, heart, iclabel
 from compendium.cohort.preparing.cleaning._density import LogCosh
 from compendium.cohort.preparing.cleaning.repair import faults_of
+from compendium.cohort.preparing.prepare import prepare
 from compendium.cohort.settings.study import Study
 
 CAP = mne.channels.make_standard_montage("biosemi64").ch_names
@@ -64,7 +66,42 @@ def test_an_electrode_of_zeros_is_data(cleaning, scalp, write_fif, open_cohort):
     prepared = first(open_cohort(reference="average", clean=cleaning))
     found = prepared.windows[0, prepared.channels.index("Cz")]
     np.testing.assert_allclose(found, centred(-x.mean(axis=0)), atol=1e-6)
-    assert "Cz" not in first(open_cohort(clean=cleaning)).channels
+    assert "Cz is constant in a_raw.fif" in " ".join(open_cohort(reference="average").notes)
+    as_recorded = open_cohort(clean=cleaning)
+    assert "Cz" not in first(as_recorded).channels
+    assert "is constant" not in " ".join(as_recorded.notes)
+
+
+def test_the_references_share_one_reading_of_an_electrode_of_zeros(scalp, write_fif, open_cohort):
+    x = scalp(seconds=6).eeg()
+    write_fif("a", x - x[17], 200, scalp.names)
+    marks = {"a_raw.fif": {"bad_times": [[0, 1]]}}
+    study = open_cohort(reference="average", robustness="auto", overrides=marks).study
+    studies = [study, *study.alternatives().values()]
+    assert all(screening(each) == screening(study) for each in studies)
+    recording = open_cohort().recordings[0]
+    opened = {}
+    for each in studies:
+        shared = prepare(recording, each, opened=opened)
+        alone = prepare(recording, each)
+        assert shared.rows == alone.rows
+        np.testing.assert_array_equal(shared.prepared.windows, alone.prepared.windows)
+
+
+def test_a_dead_mastoid_is_named_and_can_be_overruled(noise, write_fif, open_cohort):
+    names = ["C3", "C4", "M1", "M2"]
+    write_fif("a", noise(channels=4) * [[1], [1], [0], [1]], channels=names)
+    write_fif("b", noise(1, channels=4), channels=names)
+    assert "M1 is constant in a_raw.fif," in " ".join(open_cohort(reference="linked ears").notes)
+    cohort = open_cohort(reference="linked ears", overrides={"a_raw.fif": {"bad_channels": "M1"}})
+    assert list(cohort.quality["status"]) == ["excluded", "ok"]
+    assert "reference channel M1" in cohort.quality["reason"][0]
+
+
+def test_a_pair_of_channels_is_no_range_of_frequencies(noise, write_fif, open_cohort):
+    write_fif("a", noise())
+    cohort = open_cohort(notch=40, measures=["wtc"], options={"wtc": {"pair": ["C3", "C4"]}})
+    assert not [note for note in cohort.notes if "pair of wtc" in note]
 
 
 @pytest.mark.parametrize(

@@ -49,9 +49,7 @@ def chosen(fit: xr.Dataset, override: Override, known: list[xr.Dataset]) -> xr.D
     """
     if "kind" not in fit:
         if override.components:
-            raise OverrideError(
-                f"there is no component {override.components[0]}, as no ICA was run"
-            )
+            raise OverrideError(f"there is no component {override.components[0]}: no ICA was run")
         return fit
     known = [fit, *(each for each in known if "kind" in each)]
     now = {
