@@ -2,6 +2,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import pytest
 import xarray as xr
 
 from compendium.cohort.comparing.design import Design
@@ -61,3 +62,20 @@ def test_one_group_has_nothing_to_compare():
         noisy_matrices(3, seed=0).rename(subject="recording"), "abc", [""] * 3, [""] * 3
     )
     assert subnetwork_tests(design(), values)[0].empty
+
+
+@pytest.mark.parametrize(
+    ("n_y", "spread", "warned"), [(10, 1.5, True), (10, 1, False), (10, 0.5, False), (30, 3, False)]
+)
+def test_a_smaller_group_that_varies_more_is_named_beside_its_p(n_y, spread, warned):
+    in_y = np.arange(30 + n_y) >= 30
+    labels = {"group": np.where(in_y, "y", "x"), "subject": np.arange(len(in_y)).astype(str)}
+    labels["condition"] = np.full(len(in_y), "r")
+    noise = np.random.default_rng(0).normal(size=(len(in_y), 200))
+    values = xr.DataArray(
+        noise * np.where(in_y, spread, 1)[:, None],
+        {name: ("recording", own) for name, own in labels.items()},
+        ("recording", "edge"),
+    )
+    (found,) = comparisons(design("xy", "r"), values)
+    assert ("varies more" in found.title) == warned

@@ -59,7 +59,7 @@ class Reach:
 
 
 _CLEAN = "set clean: auto"
-_NO_ZERO_LAG = "compare with wpli, and under another reference"
+_NO_ZERO_LAG = "compare under another reference, and with wpli, which a shared signal lowers"
 _EQUALIZE = "set equalize: true"
 _SAME_CHANNELS = "list the channels that are good in everyone under channels"
 _SLOW = (0, 13)
