@@ -87,15 +87,16 @@ def test_no_chapter_warns(out):
     assert (out / ".compendium" / "warnings.log").read_text(encoding="utf-8") == ""
 
 
-def test_each_chapter_but_the_last_and_the_guide_show_real_eeg(pages, out, real_data):
-    for name in [*(f"notebooks/{name}" for name in list(CHAPTERS)[:-1]), "manual/guide"]:
+def test_the_chapters_and_the_guide_show_real_eeg(pages, out, real_data):
+    with_eeg = [name for name in CHAPTERS if name != "09_which_measure"]
+    for name in [*(f"notebooks/{name}" for name in with_eeg), "manual/guide"]:
         page = pages[out / "html" / f"{name}.html"]
         assert [x for x in page.select("figcaption") if "Real EEG: " in x.get_text()], name
         assert HOW_TO_GET not in page.get_text(), name
 
 
 def test_the_course_and_the_report_have_their_own_cells(pages, out):
-    for name in list(CHAPTERS)[:-1]:
+    for name in chapters(report=True):
         course, report = (pages[out / "html" / x / f"{name}.html"] for x in ("notebooks", "report"))
         figures = [{x["id"] for x in page.select("article figure")} for page in (course, report)]
         assert figures[0] and not figures[0] & figures[1], name
