@@ -46,7 +46,8 @@ def built(tmp_path_factory):
 
 def test_each_place_that_needs_real_eeg_says_how_to_get_it(built):
     out, executed = built
-    for name in [*(f"notebooks/{name}" for name in list(executed)[:-1]), "manual/guide"]:
+    with_eeg = [name for name in executed if name != "09_which_measure"]
+    for name in [*(f"notebooks/{name}" for name in with_eeg), "manual/guide"]:
         page = BeautifulSoup((out / "html" / f"{name}.html").read_bytes(), "html.parser")
         assert [note for note in page.select(".note") if "compendium fetch" in note.get_text()], (
             name
