@@ -12,6 +12,7 @@ from compendium.cohort.comparing.statistics import FEW
 from compendium.cohort.comparing.testing import contrast_tests
 from compendium.cohort.settings.statistics import Statistics
 from compendium.cohort.tabulating.evidence import RHYTHM
+from compendium.wording import joined
 
 COLUMNS = [
     *("indicator", "factor", "a", "b", "within", "mean_a", "mean_b", "effect", "p", "differs"),
@@ -20,6 +21,10 @@ COLUMNS = [
 LEVEL = 0.005
 """An indicator differs below this p. With some twenty of them, chance gives one in a tenth of
 comparisons."""
+USUAL = ("blinks", "muscle", "mains", "drift")
+USUAL_LEVEL = 0.01
+"""The usual artefacts need less evidence. They are likelier, and reach only some bands."""
+LEVELS_IN_WORDS = f"{LEVEL:g} ({USUAL_LEVEL:g} for {joined(USUAL)})"
 _RHYTHM_LEAST = 0.5
 _RHYTHM_GROSS = 1.0
 """In dB. One decibel of power that two channels do not share takes a fifth of their coherence."""
@@ -68,9 +73,10 @@ def differences_along(values: pd.DataFrame, contrast: Contrast, design: Design) 
     names = values.columns.get_level_values("measure")
     least = [limits[name][0] for name in names]
     gross = [limits[name][1] for name in names]
+    level = [USUAL_LEVEL if name in USUAL else LEVEL for name in names]
     size = found["difference"].abs()
     # Values that do not vary within the sides, such as two lengths of window, have no p.
-    beyond_chance = (found["p"] < LEVEL) | (found["p"].isna() & (fewest > 1))
+    beyond_chance = (found["p"] < level) | (found["p"].isna() & (fewest > 1))
     differs = (beyond_chance & (size >= least)) | ((fewest < FEW) & (size >= gross))
     return found.assign(differs=differs).dropna(subset="difference")
 

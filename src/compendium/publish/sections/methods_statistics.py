@@ -7,7 +7,7 @@ import pandas as pd
 
 from compendium import wording
 from compendium.cohort.base.labels import counted
-from compendium.cohort.comparing.comparability import LEVEL
+from compendium.cohort.comparing.comparability import LEVELS_IN_WORDS
 from compendium.cohort.comparing.statistics import n_relabellings
 from compendium.cohort.comparing.testing import PROCEDURES, Procedure
 from compendium.cohort.results import Cohort
@@ -158,7 +158,8 @@ def _checks(cohort: Cohort) -> Iterator[str]:
     if count := cohort.comparability["indicator"].nunique():
         yield (
             f"We compared {count} indicators of the recordings' quality along each contrast, at a "
-            f"level of {LEVEL:g}, and flagged the findings that a difference in one could reach."
+            f"level of {LEVELS_IN_WORDS}, and flagged the findings that a difference in one "
+            "could reach."
         )
     if tried := cohort.robustness["alternative"].unique().tolist():
         changes = cohort.study.robustness

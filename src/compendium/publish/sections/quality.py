@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from compendium.cohort.comparing.comparability import LEVEL
+from compendium.cohort.comparing.comparability import LEVELS_IN_WORDS
 from compendium.cohort.comparing.contrasts import by_contrast, by_subject
 from compendium.cohort.comparing.reach import REACH
 from compendium.cohort.comparing.statistics import FEW
@@ -67,8 +67,8 @@ def show_comparability(chapter: Chapter) -> None:
     alike = (rows["mean_a"] == rows["mean_b"]).groupby(rows["indicator"], sort=False).all()
     caption = (
         "Each indicator of quality, by a t test or a correlation without covariates. One differs "
-        f"if its p is below {LEVEL:g} and its size is not negligible; with under {FEW} subjects a "
-        "side, a gross difference is enough."
+        f"if its p is below {LEVELS_IN_WORDS} and its size is not negligible; with under "
+        f"{FEW} subjects a side, a gross difference is enough."
     )
     caption += " " + " ".join(
         f"“{name.capitalize()}” is {REACH[name].what}." for name in _OPAQUE if name in alike
