@@ -1,6 +1,7 @@
 """A command that is stopped at any write, and given again, leaves what a fresh one would."""
 
 import errno
+import html
 import json
 import os
 from itertools import count
@@ -128,8 +129,11 @@ def small_book(monkeypatch):
 
     def typeset(stage, files):
         site.shutil.rmtree(stage, ignore_errors=True)
-        (stage / "html").mkdir(parents=True)
-        (stage / "html" / "index.html").write_bytes(files["index.md"])
+        for name in ("index", "notebooks/00_cohort"):
+            page = stage / "html" / f"{name}.html"
+            page.parent.mkdir(parents=True)
+            text = html.escape(files[f"{name}.md"].decode())
+            page.write_text(f"<article><h1>{name}</h1>{text}</article>", encoding="utf-8")
         return stage / "html"
 
     code = nbformat.v4.new_code_cell

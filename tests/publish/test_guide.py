@@ -39,10 +39,12 @@ def test_the_pictures_show_what_the_prose_says_and_are_made_once(real_data, monk
     pictures = guide.guide_pictures(tmp_path / "first", "state")
     page = guide.illustrated(TEXT, pictures).replace("\\", "")
     assert page.count("Schalk et al. 2004, PhysioNet") == 3
-    # SciPy's Welch spectrum of the uncleaned files gives 11 dB.
-    rise = re.search(r"Supported\. The difference, closed − open, is (\d+) dB", page)
-    assert int(rise[1]) == pytest.approx(11, abs=1)
-    assert re.search(r"is 0\.0\d+ \(0\.0.*band power.*cannot tell the two apart\.", page, re.S)
+    # Uncleaned, it is 12.5 dB. Cleaning takes a heartbeat of 80 µV out of the eyes-open file.
+    rise = re.search(r"Supported\. .* The difference, closed − open, is \+([\d.]+) dB", page)
+    assert float(rise[1]) == pytest.approx(13.5, abs=1)
+    assert re.search(
+        r"is \+0\.0\d+ \(.*cautions: power.*band.{1,6}s power .* could explain", page, re.S
+    )
 
     monkeypatch.setattr(guide, "Cohort", None)
     assert guide.guide_pictures(tmp_path / "second", "state") == pictures
