@@ -188,9 +188,13 @@ def test_each_pages_code_defines_its_names_before_it_uses_them(pages, out, tmp_p
     assert result.returncode == 0, result.stdout
 
 
-def test_a_pages_code_runs_in_an_empty_process(pages, out, data, tmp_path):
-    """One chapter stands for all, which would take as long as the build."""
-    code = code_of(pages, out, "04_generalized_synchronization")
+@pytest.mark.parametrize(
+    "name",
+    CHAPTERS if os.getenv("COMPENDIUM_TEST_ALL_CHAPTERS") else ["04_generalized_synchronization"],
+)
+def test_a_pages_code_runs_in_an_empty_process(pages, out, data, tmp_path, name):
+    """``COMPENDIUM_TEST_ALL_CHAPTERS=1`` runs every page, which takes as long as the build."""
+    code = code_of(pages, out, name)
     shutil.copytree(out / "store", tmp_path / "build" / "demo" / "store")
     (tmp_path / "page.py").write_text(code, encoding="utf-8")
     environment = os.environ | {"COMPENDIUM_DATA": str(data), "MPLBACKEND": "agg"}
