@@ -56,7 +56,7 @@ def test_a_new_detail_appears_wherever_a_finding_is_stated(cohort, monkeypatch):
         chapter = Mock(cohort=cohort, study=cohort.study)
         show(chapter)
         shown = [call.args[0].to_csv() for call in chapter.table.call_args_list]
-        shown += [call.args[2] for call in chapter.figure.call_args_list]
+        shown += [call.args[2] for call in chapter.cohort_figure.call_args_list]
         assert "NEW" in " ".join(shown)
     plt.close("all")
 

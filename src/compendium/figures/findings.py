@@ -17,6 +17,8 @@ from compendium.wording import sample_name
 
 MOST_LINES = 60
 _MOST_REGIONS = 13
+_FEWEST_FOR_MAP = 8
+"""With fewer electrodes, a map would be mostly interpolation."""
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -26,8 +28,6 @@ def finding_figure(
     draw_subjects: Callable[[Axes], object],
     intervals: pd.DataFrame,
     label: str,
-    *,
-    smooth: bool = False,
     least: float = 0.0,
 ) -> Figure:
     """Draw a finding's three panels side by side.
@@ -44,8 +44,6 @@ def finding_figure(
         By region, ``value``, ``low`` and ``high``, and ``own`` for the finding's region.
     label
         What the effect is, with its unit.
-    smooth
-        Interpolate between channels, if each has a value of its own.
     least
         The colour scale reaches at least this far, so that noise stays pale.
     """
@@ -54,7 +52,7 @@ def finding_figure(
     fig = plt.figure(figsize=(8.6, 3.1))
     parts = np.ravel(fig.subfigures(1, 3, squeeze=False, width_ratios=[0.8, 1.2, 1.1]))
     left, middle, right = (part.subplots() for part in parts)
-    if scale := effect_on_head(left, head, region, smooth=smooth, least=least):
+    if scale := effect_on_head(left, head, region, least):
         bar = parts[0].colorbar(scale, ax=left, location="bottom", shrink=0.8, pad=0.02)
         bar.set_label(fill(plain(label), 30), size=8.5)
     draw_subjects(middle)
@@ -68,18 +66,19 @@ def finding_figure(
 
 
 def effect_on_head(
-    ax: Axes, effect: pd.Series, region: Sequence[str], *, smooth: bool, least: float = 0.0
+    ax: Axes, effect: pd.Series, region: Sequence[str], least: float
 ) -> ScalarMappable | None:
     """Show signed effects as a map, as coloured electrodes, or as lines between pairs.
 
     Without effects, it shows only which electrodes the region has.
     """
+    of_channels = effect.index.nlevels == 1 and len(effect) > 0
     effect = effect.dropna()
     limit = max(float(effect.abs().max()), least) if len(effect) else 0.0
     scale = ScalarMappable(plt.Normalize(-limit, limit), DIVERGING)
     names = {name for level in range(effect.index.nlevels) for name in effect.index.unique(level)}
     places = positions(sorted(names | set(region)))
-    if smooth and len(places) > 7:
+    if of_channels and len(places) >= _FEWEST_FOR_MAP:
         inside = effect.index.isin(region)
         return topography(ax, effect, list(effect.index), (-limit, limit), DIVERGING, inside)
     draw_head(ax)

@@ -157,6 +157,26 @@ class Chapter:
             {"kind": "caption", "text": caption}, paragraph_html(caption, "font-style: italic")
         )
 
+    def cohort_figure(
+        self, fig: Figure, name: str, caption: str, *, alt: str, fold: str = ""
+    ) -> None:
+        """Show a figure of the study's own data, which says so if they are simulated.
+
+        Parameters
+        ----------
+        fig : matplotlib.figure.Figure
+            The finished figure.
+        name : str
+            The file's name after the chapter's number: lower-case letters, digits, underscores.
+        caption : str
+            What it shows, in plain text.
+        alt : str
+            A description for readers who cannot see it.
+        fold : str, default ""
+            A title. In the book, the figure stays folded under it until it is opened.
+        """
+        self.figure(fig, name, caption, alt=alt, data="cohort", fold=fold)
+
     def table(
         self,
         frame: pd.DataFrame,

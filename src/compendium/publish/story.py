@@ -5,7 +5,7 @@ as well as in each group. Rows with the same question, band and sign are therefo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -30,6 +30,8 @@ class Phenomenon:
 
     question: Contrast
     tests: list[Finding]
+    weaker: list[Finding] = field(default_factory=list)
+    """Further tests of a firm phenomenon, which pass only within their measure."""
 
     @property
     def lead(self) -> Finding:
@@ -104,13 +106,11 @@ class Story:
         """Differences between one subject's files, which nothing replicates."""
 
         # A weaker row of a firm phenomenon is no second finding.
-        self.weaker: dict[int, list[Finding]] = {place: [] for place in range(len(self.firm))}
-        """For each firm phenomenon by its place, the rows that pass only within their measure."""
         self.exploratory = []
-        places = {self._key(each.lead): place for place, each in enumerate(self.firm)}
+        firm = {self._key(each.lead): each for each in self.firm}
         for each in self._phenomena(asked[passes & ~holds & ~reverses & ~unreplicated]):
-            if self._key(each.lead) in places:
-                self.weaker[places[self._key(each.lead)]] = each.tests
+            if same := firm.get(self._key(each.lead)):
+                same.weaker.extend(each.tests)
             else:
                 self.exploratory.append(each)
 

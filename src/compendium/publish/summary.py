@@ -1,7 +1,7 @@
 """The first page of a study's report: its findings, its people, its data and its methods."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
@@ -203,7 +203,7 @@ def _findings(page: MarkdownPage, story: Story) -> None:
             f"In all, {statements.passes(story.tests, settings)} That last correction holds the "
             f"chance of any false finding to {settings.alpha:g}."
         )
-    _show(page, story.firm, "firm", story.weaker)
+    _show(page, story.firm, "firm")
     page.add("## What differs between the recordings")
     _show(page, story.described, "described")
 
@@ -248,31 +248,26 @@ def _findings(page: MarkdownPage, story: Story) -> None:
         )
 
 
-def _show(
-    page: MarkdownPage,
-    found: list[Phenomenon],
-    name: str,
-    weaker: Mapping[int, list[Finding]] | None = None,
-) -> None:
+def _show(page: MarkdownPage, found: list[Phenomenon], name: str) -> None:
     """Tell each phenomenon once: its sentence, its best picture, and its rows folded beneath."""
     if found:
         page.say(
             "Each is drawn by its clearest test, which overstates its size. Intervals are not "
             "corrected for the number of tests, and reliability is the ICC of odd and even windows."
         )
-    for index, each in enumerate(found):
-        place = index + 1
+    for place, each in enumerate(found, start=1):
         page.add(f"(summary-{name}-{place})=\n### {_KINDS[name]} {place}")
         page.add(f"**{escape(each.headline)}** {escape(each.trust)}")
         is_drawn = place <= _MOST_PICTURES[name]
         if is_drawn:
             show_finding(page, each.lead, f"{name}_{place}")
-        more = (weaker or {}).get(index, [])
-        if len(each.tests) + len(more) > 1 or not is_drawn:
-            fold = f"The {counted(len(each.tests) + len(more), 'test')} behind it"
-            fold += f", of which {len(more)} passed only within one measure" if more else ""
+        tests = [*each.tests, *each.weaker]
+        if len(tests) > 1 or not is_drawn:
+            fold = f"The {counted(len(tests), 'test')} behind it"
+            if each.weaker:
+                fold += f", of which {len(each.weaker)} passed only within one measure"
             caption = "The tests with this question, band and sign."
-            show_list(page, [*each.tests, *more], f"{name}_{place}_tests", caption, fold)
+            show_list(page, tests, f"{name}_{place}_tests", caption, fold)
 
 
 def _people(page: MarkdownPage) -> None:
@@ -282,13 +277,12 @@ def _people(page: MarkdownPage) -> None:
     if len(cohort.subjects) > 1:
         show_people(page)
     means, bounds = spectra(cohort)
-    page.figure(
+    page.cohort_figure(
         spectra_on_one_axis(means, bounds, page.study.unit_for("µV²/Hz")),
         "spectra",
         "The spectrum of the analysed data, averaged over channels"
         + (" and subjects, with its 95% interval." if bounds else "."),
         alt="Power against frequency, one line for each group and condition.",
-        data="cohort",
     )
     described = descriptives(cohort)
     write_csv(cohort.out / "tables" / "summary_descriptives.csv", described)

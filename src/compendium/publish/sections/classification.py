@@ -82,7 +82,7 @@ def show_classification(chapter: Chapter) -> None:
     chapter.say(" ".join(classification_sentences(cohort)))
     for place, (eeg, _) in enumerate(_leading(cohort), start=1):
         a, b = eeg["a"], eeg["b"]
-        chapter.figure(
+        chapter.cohort_figure(
             classifier_figure(cohort.classifiers[a, b, eeg["within"], "all"], (a, b)),
             f"classification_{place}",
             f"Telling {b} from {a} by the EEG. Each subject's score is a mean over models that "
@@ -90,7 +90,6 @@ def show_classification(chapter: Chapter) -> None:
             "those scores, so its area can differ from the AUC, which compares one model's scores. "
             "On the right, the line is that AUC, and the bars are what random labels give.",
             alt="A ROC curve, a dot for each subject, and a histogram with one value marked.",
-            data="cohort",
         )
     shown = {
         "Groups": rows["b"] + " from " + rows["a"],

@@ -154,12 +154,11 @@ def show_montage(chapter: Chapter) -> None:
         caption += f" Only {len(placed)} have a known place."
     if lacking:
         caption += " Those in yellow are absent from some recordings."
-    chapter.figure(
+    chapter.cohort_figure(
         cohort_panels.channel_map(cohort.channels, lacking),
         "montage",
         caption,
         alt="A head from above with the name of each analysed channel at its place.",
-        data="cohort",
     )
 
 
@@ -174,14 +173,13 @@ def show_regions(chapter: Chapter) -> None:
 
 def show_windows(chapter: Chapter) -> None:
     """Draw and count what became of the windows."""
-    chapter.figure(
+    chapter.cohort_figure(
         recordings.window_fates(chapter.cohort.quality),
         "windows",
         "What became of each recording's windows. A group or condition that loses many more than "
         "another may differ in its artefacts as well as in its EEG.",
         alt="One stacked bar for each recording, coloured by whether its windows were used or by "
         "the reason why they were dropped.",
-        data="cohort",
     )
     chapter.say(window_account(chapter.cohort.quality))
 
@@ -218,14 +216,13 @@ def show_traces(chapter: Chapter) -> None:
         seconds = np.arange(values.shape[1]) / prepared.sfreq
         axes = {"channel": list(prepared.channels[::step]), "time": seconds}
         windows.append(xr.DataArray(values, axes, list(axes), name=recording.label))
-    chapter.figure(
+    chapter.cohort_figure(
         cohort_panels.trace_panels(windows),
         "traces",
         "The start of the first clean window, as the measures receive it"
         + (", in the most typical recording and in the most unusual" if len(labels) > 2 else "")
         + (f"; one channel in {step} is shown." if step > 1 else "."),
         alt="Stacked EEG traces, from the front of the head at the top to the back at the bottom.",
-        data="cohort",
     )
 
 
@@ -233,14 +230,13 @@ def show_spectra(chapter: Chapter) -> None:
     """Draw each recording's spectrum, by group and condition."""
     highest = max(65, *(high for _, high in chapter.cohort.bands.values()))
     unit = chapter.cohort.study.unit_for("µV²/Hz")
-    chapter.figure(
+    chapter.cohort_figure(
         recordings.spectra(mean_spectra(chapter.cohort), highest, unit),
         "spectra",
         "Welch spectra, averaged over channels. Each thin line is one recording, and each heavy "
         "line their median.",
         alt="Power against frequency on a logarithmic scale, with a panel for each group and a "
         "colour for each condition.",
-        data="cohort",
     )
     named: dict[str, dict[str, pd.Series]] = {}
     for recording, result in chapter.cohort.analysis("spectrum").items():
@@ -250,12 +246,11 @@ def show_spectra(chapter: Chapter) -> None:
     for number, start in enumerate(range(0, len(subjects), _SPECTRA_A_FIGURE), start=1):
         own = subjects[start : start + _SPECTRA_A_FIGURE]
         if len(subjects) > 1:
-            chapter.figure(
+            chapter.cohort_figure(
                 recordings.named_spectra({name: named[name] for name in own}, unit),
                 f"subject_spectra_{number}",
                 "The same spectra, with a panel for each subject.",
                 alt="Small panels of power against frequency, each with a subject's name.",
-                data="cohort",
                 fold=f"The spectrum of each subject, {own[0]} to {own[-1]}",
             )
 

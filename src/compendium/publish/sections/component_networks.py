@@ -70,7 +70,7 @@ def show_component_networks(chapter: Chapter) -> None:
     electrodes = threshold_graph(on_scalp, density=settings.density, weighted=True)
     by_n = strongest_quarter(pooled["gs"], directed=False)
     by_pdc = strongest_quarter(pooled["pdc"], directed=True)
-    chapter.figure(
+    chapter.cohort_figure(
         drawing.component_networks(electrodes, by_n, by_pdc),
         "component_networks",
         f"Networks in the {settings.component_band} band, averaged over all subjects and "
@@ -78,7 +78,6 @@ def show_component_networks(chapter: Chapter) -> None:
         "components the strongest quarter of the links is drawn, untested.",
         alt="Three heads: a network between electrodes, and two between six regions, the last "
         "with arrows.",
-        data="cohort",
     )
     links = {"N": ranked_links(by_n, directed=False), "PDC": ranked_links(by_pdc, directed=True)}
     sentences = [

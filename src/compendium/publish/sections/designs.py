@@ -62,7 +62,7 @@ def show_adjusted(chapter: Chapter) -> None:
     for number, finding, why in _shown(chapter, "difference", only_adjusted=True):
         levels = cohort.groups if finding.contrast.factor == "group" else cohort.conditions
         people = finding_values.adjusted_values(cohort, finding)
-        chapter.figure(
+        chapter.cohort_figure(
             figures.adjusted_difference(people, levels, names[0], _axis_label(finding)),
             f"adjusted_{number}",
             f"{_heading(finding)} Allowing for {joined(names)}, the difference "
@@ -70,7 +70,6 @@ def show_adjusted(chapter: Chapter) -> None:
             f"{statements.in_numbers(finding, chapter.study.statistics)}. On the right, each value "
             f"is moved to the subjects' mean covariates, and the bars are the means. {why}",
             alt=f"Each subject's value against {names[0]}, and by group once adjusted.",
-            data="cohort",
         )
 
 
@@ -84,7 +83,7 @@ def show_interactions(chapter: Chapter) -> None:
         contrast = finding.contrast
         levels = contrast.condition_a, contrast.condition_b
         people = finding_values.changes(cohort, finding)
-        chapter.figure(
+        chapter.cohort_figure(
             figures.interaction(people, cohort.groups, levels, _axis_label(finding)),
             f"interaction_{number}",
             f"{_heading(finding)} The change from {levels[0]} to {levels[1]}, "
@@ -92,7 +91,6 @@ def show_interactions(chapter: Chapter) -> None:
             f"{statements.in_numbers(finding, chapter.study.statistics)}. "
             f"Bars are means.{allowing} {why}",
             alt="A line for each subject between two conditions, and the changes by group.",
-            data="cohort",
         )
 
 
@@ -117,12 +115,11 @@ def show_correlations(chapter: Chapter) -> None:
         if others := [name for name in study.covariates if name != score]:
             caption += f" Both axes are moved to the subjects' mean {joined(others)}."
         people = finding_values.scores(cohort, finding)
-        chapter.figure(
+        chapter.cohort_figure(
             figures.correlation(people, cohort.groups, score, _axis_label(finding)),
             f"correlation_{number}",
             f"{_heading(finding)} {caption} The line is least squares. {why}",
             alt=f"Each subject's value against {score}, with a straight line.",
-            data="cohort",
         )
 
 

@@ -99,13 +99,12 @@ def show_arrows(chapter: Chapter, pdc: xr.DataArray) -> None:
     """Draw the strongest links on the head, and name the most one-sided pair."""
     band = pdc["band"].item()
     strongest, threshold = strongest_links(dict(cells(pdc)))
-    chapter.figure(
+    chapter.cohort_figure(
         networks(strongest, f"PDC, {plain(band)}", directed=True),
         "cohort_pdc_arrows",
         f"The strongest links of the matrices above: those of at least {threshold:.2f}, one "
         "threshold for all panels. They are chosen by size, not by a test.",
         alt="Heads seen from above with arrows between electrodes.",
-        data="cohort",
     )
     excess = most_one_sided(pdc)
     chapter.say(

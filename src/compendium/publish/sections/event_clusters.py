@@ -188,14 +188,13 @@ def show_clusters(chapter: Chapter, tests: list[ClusterTest], n_resamples: int =
 def show_cluster_maps(chapter: Chapter, tests: list[ClusterTest]) -> None:
     """For each kind of map, the cluster with the smallest p."""
     if tests and (panels := strongest_clusters(tests)):
-        chapter.figure(
+        chapter.cohort_figure(
             cluster_panels(panels),
             "cluster_maps",
             "For each kind of map, the cluster with the smallest p, significant or not. Above is t "
             "at the channel that holds most of it, and below t over the head at its peak. White "
             "dots belong to the cluster; grey points were not tested.",
             alt="Plots of t over time and frequency, and scalp maps, with cluster members dotted.",
-            data="cohort",
         )
 
 

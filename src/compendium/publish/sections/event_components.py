@@ -174,14 +174,13 @@ def show_components(chapter: Chapter, examples: str | Sequence[str] | None = Non
         fit = cohort.analysis("erp_ica")[recording].isel(component=slice(_MOST_COMPONENTS))
         maps = component_maps(cohort.prepared(recording), events_of(chapter.study), fit)
         centroids = cohort.analysis("erp_regions")[recording].to_dataframe()
-        chapter.figure(
+        chapter.cohort_figure(
             component_grid(maps[list(_SHOWN)], fit, centroids),
             f"components_{number}",
             f"The {fit.sizes['component']} largest components of {_who(recording)}: their maps, "
             "with dots at the centroids of main activity; their topographies, each on its own "
             "scale with red positive; and their shares of the variance.",
             alt="A row of time-frequency maps and a scalp map for each independent component.",
-            data="cohort",
         )
 
 

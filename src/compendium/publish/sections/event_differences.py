@@ -66,31 +66,28 @@ def show_differences(chapter: Chapter, channel: str | None = None) -> None:
         caption += " This channel was chosen for its large differences, so they are overstated."
     if any(len(wave) > 1 for wave in waves.values()):
         caption += " Bands are 95% intervals of the mean of the subjects' own differences."
-    chapter.figure(
+    chapter.cohort_figure(
         difference_waves({t: wave.sel(channel=shown) for t, wave in waves.items()}, windows),
         "difference_waves",
         caption,
         alt=f"The difference between average waveforms at {shown}, a panel for each contrast.",
-        data="cohort",
     )
     if windows:
         heads = {t: evoked_peaks(mean, windows=windows)["mean"] for t, mean in means.items()}
-        chapter.figure(
+        chapter.cohort_figure(
             window_heads(heads),
             "difference_heads",
             "The mean of each difference wave in each window, on one scale.",
             alt="Scalp maps of differences in mean potential, for each contrast and window.",
-            data="cohort",
             fold="The differences on the head" if many else "",
         )
     if maps := {t: m for t, m in contrast_maps(chapter.cohort, shown).items() if t in waves}:
         erd = " and in ERD/ERS" if any(m["erd"].notnull().any() for m in maps.values()) else ""
-        chapter.figure(
+        chapter.cohort_figure(
             difference_maps(maps),
             "difference_maps",
             f"Differences in phase locking (PPC){erd} at {shown}. Grey points are too near the "
             f"ends of the trial{', or have no clean baseline' if erd else ''}.",
             alt="Time-frequency maps of differences, a row for each contrast.",
-            data="cohort",
             fold="The differences over time and frequency" if many else "",
         )

@@ -107,12 +107,11 @@ def show_channel_maps(chapter: Chapter, channel: str | None = None) -> None:
         )
     fig = map_grid(rows, measures, inches=1.6 if len(rows) <= 3 else 1.1)
     fig.set_figwidth(2.6 + 2.9 * len(measures))
-    chapter.figure(
+    chapter.cohort_figure(
         fig,
         "channel_maps",
         caption,
         alt="Time-frequency maps, with a row for each group and condition.",
-        data="cohort",
     )
 
 

@@ -138,13 +138,12 @@ def show_subject_averages(chapter: Chapter) -> None:
     }
     which = f" (the first {most} of each colour)" if len(panels) < count else ""
     advice = " Look for a subject who is unlike the others." if count > 2 else ""
-    chapter.figure(
+    chapter.cohort_figure(
         gallery(panels, list(samples)),
         "subject_averages",
         f"Each subject's average, with a line for each channel{which}. The upright line is the "
         f"event.{advice}",
         alt="Small panels of overlaid waveforms, one panel for each recording.",
-        data="cohort",
         fold="Every subject's average",
     )
 
@@ -160,13 +159,12 @@ def show_grand_averages(chapter: Chapter) -> None:
         name: {label: erp.sel(channel=name) for label, erp in grand.items()} for name in names
     }
     how_many = "all" if len(names) == len(channels) else len(names)
-    chapter.figure(
+    chapter.cohort_figure(
         gallery(panels, list(grand)),
         "grand_averages",
         f"{'Grand averages' if len(erps) > 1 else 'The average'} at {how_many} channels, from the "
         "front of the head to the back.",
         alt="Small panels of waveforms, one panel for each channel.",
-        data="cohort",
         fold="The averages at every channel",
     )
 
@@ -187,12 +185,11 @@ def shown_channel(chapter: Chapter, waves: xr.DataArray, channel: str | None = N
 def draw_waveforms(chapter: Chapter, erps: xr.DataArray, name: str) -> None:
     """Each sample's mean of some ``recording, time`` averages from one channel."""
     samples, shown = dict(cells(erps)), erps["channel"].item()
-    chapter.figure(
+    chapter.cohort_figure(
         responses(samples, {}, measured_windows(chapter)),
         name,
         f"The response at {shown}, with the study's windows marked above it.{_bands(erps)}",
         alt=f"Average waveforms at {shown}, with the measurement windows marked.",
-        data="cohort",
     )
 
 
@@ -219,12 +216,11 @@ def show_waveforms(chapter: Chapter, channel: str | None = None) -> None:
     caption += f".{_bands(erps)}"
     if by_event:
         caption += " On the right, each kind of event by itself, over all recordings."
-    chapter.figure(
+    chapter.cohort_figure(
         responses(samples, by_event, windows_of(erps, events_of(chapter.study))),
         "waveforms",
         caption,
         alt=f"Average waveforms at {shown}, with the measurement windows marked.",
-        data="cohort",
     )
     pooled = chapter.study.conditions_from != "events"
     if pooled and (
@@ -251,12 +247,11 @@ def show_window_means(chapter: Chapter) -> None:
     if windows := measured_windows(chapter):
         grand = _grand_averages(averages(chapter.cohort))
         means = {label: evoked_peaks(erp, windows=windows)["mean"] for label, erp in grand.items()}
-        chapter.figure(
+        chapter.cohort_figure(
             window_heads(means),
             "window_means",
             "The mean potential in each window, on one scale.",
             alt="Scalp maps of mean potential, one for each window and each group or condition.",
-            data="cohort",
         )
 
 
@@ -291,13 +286,12 @@ def show_subject_peaks(chapter: Chapter, channel: str | None = None) -> None:
         Panel(f"{window} {PEAK_TITLES[measure]}", rows[rows["measure"] == measure])
         for measure in ("erp_mean", "erp_latency")
     ]
-    chapter.figure(
+    chapter.cohort_figure(
         subject_grid(panels, cohort.groups, conditions),
         "subject_peaks",
         f"Each subject's values in the region “{region}” and the window “{window}”. This is the "
         "window whose mean, over all subjects together, is furthest from zero.",
         alt="Dots for each subject's mean amplitude and peak latency, over boxes of quartiles.",
-        data="cohort",
     )
 
 

@@ -30,7 +30,6 @@ from compendium.publish import statements
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections import finding_values
 from compendium.publish.sections.event_values import has_baseline
-from compendium.publish.statements import caution_sentence
 
 _ROBUST = {
     "yes": "It holds: every alternative keeps its sign and at least half of its size.",
@@ -98,7 +97,7 @@ def show_finding(chapter: Chapter, finding: Finding, name: str, opening: str = "
     """Draw one finding, and state under it its size, its p and what else could explain it."""
     fig, caption = _picture(chapter.cohort, finding)
     alt = f"A head, each subject's value and an interval for {statements.cell_name(finding)}."
-    chapter.figure(fig, name, f"{opening} {caption}".strip(), alt=alt, data="cohort")
+    chapter.cohort_figure(fig, name, f"{opening} {caption}".strip(), alt=alt)
     if cautions := _cautions(chapter.cohort, finding):
         chapter.note(" ".join(cautions))
     if finding.robust:
@@ -108,14 +107,13 @@ def show_finding(chapter: Chapter, finding: Finding, name: str, opening: str = "
 def _show_alternatives(chapter: Chapter, finding: Finding, name: str) -> None:
     unit = "r" if finding.contrast.variable else "dz" if finding.procedure.paired else "g"
     effects = finding_values.under_alternatives(chapter.cohort, finding)
-    chapter.figure(
+    chapter.cohort_figure(
         alternatives_figure(effects, f"Standardized effect ({unit})"),
         name,
         f"{wording.capitalized(statements.cell_name(finding))}, {finding.contrast.title}, under "
         f"each alternative, with its {wording.confidence(chapter.study.statistics.alpha)} "
         f"interval. {_ROBUST[finding.robust]}",
         alt="The same effect with its interval, once for each alternative analysis.",
-        data="cohort",
     )
 
 
@@ -165,7 +163,8 @@ def show_tally(chapter: Chapter, measures: Sequence[str], name: str) -> None:
         text = f"No test finds a difference. {statements.NOT_SHOWN_ABSENT}"
     else:
         text = f"The tests give {counted(len(found), 'finding')}. "
-        text += statements.over_the_study(found, settings.alpha) + caution_sentence(found)
+        text += statements.over_the_study(found, settings.alpha)
+        text += statements.caution_sentence(found)
     if in_blocks(chapter.cohort):
         text += f" {statements.ONE_PERSON}"
     chapter.say(text.strip())
@@ -174,7 +173,6 @@ def show_tally(chapter: Chapter, measures: Sequence[str], name: str) -> None:
 def _picture(cohort: Cohort, finding: Finding) -> tuple[Figure, str]:
     """A finding's three panels, and their caption."""
     head, least = finding_values.on_the_head(cohort, finding)
-    of_pairs = head.index.nlevels == 2
     ringed = cohort.regions[finding.region].channels if finding.region in cohort.regions else ()
     regions = finding_values.in_every_region(cohort, finding)
     intervals = pd.DataFrame(
@@ -184,14 +182,12 @@ def _picture(cohort: Cohort, finding: Finding) -> tuple[Figure, str]:
     )
     label = ", ".join(filter(None, (finding.contrast.title, wording.difference_unit(finding.unit))))
     middle = partial(_draw_subjects, cohort, finding)
-    fig = finding_figure(
-        head, ringed, middle, intervals, label, smooth=len(head) > 0 and not of_pairs, least=least
-    )
+    fig = finding_figure(head, ringed, middle, intervals, label, least)
     title = wording.capitalized(statements.cell_name(finding))
     fig.suptitle(plain(title), x=0, ha="left", weight="bold")
 
     parts = [f"{title}.", _statement(cohort, finding), _elsewhere(cohort, finding)]
-    if of_pairs and head.count() > MOST_LINES:
+    if head.index.nlevels == 2 and head.count() > MOST_LINES:
         parts.append(f"The head shows the {MOST_LINES} pairs that differ most.")
     elif head.empty and ringed:
         parts.append("This quantity has one value for the region, whose electrodes the head shows.")

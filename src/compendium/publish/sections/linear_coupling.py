@@ -56,13 +56,12 @@ def show_estimators(chapter: Chapter, family: Family) -> None:
         )
         return
     pairs, main = family.pairs(), family.labels[family.main]
-    chapter.figure(
+    chapter.cohort_figure(
         cohort_panels.estimator_panels(pairs, main, others, other_units=[LABELS["mdl"]]),
         "cohort_estimators",
         f"The linear measures against one another in the {family.band} band. Each dot is a pair "
         "of channels, averaged over all recordings; dashed lines mark equality.",
         alt="Scatter plots of the other linear measures against coherence.",
-        data="cohort",
     )
     chapter.say(
         f"Rank correlations with {main[0].lower() + main[1:]}, over pairs: "

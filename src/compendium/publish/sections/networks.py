@@ -126,13 +126,12 @@ def show_mean_networks(chapter: Chapter, networks: Networks | None) -> None:
         for title, graph in graphs.items()
     }
     axis_label = plain(f"{capitalized(label)}, {networks.band}")
-    chapter.figure(
+    chapter.cohort_figure(
         drawing.networks(titled, axis_label, directed=directed),
         "group_networks",
         f"Mean {networks.title}, where it is at least {level:.3g}, {origin}. Width and colour "
         "show its strength, on one scale.",
         alt="One head for each group and condition, with lines between strongly coupled channels.",
-        data="cohort",
     )
     regions = {name: region.channels for name, region in chapter.cohort.regions.items()}
     chapter.table(
@@ -159,12 +158,11 @@ def show_sweeps(chapter: Chapter, networks: Networks | None) -> None:
             caption += (
                 f" Black bars mark where a comparison has p < {alpha:g}, corrected along the curve."
             )
-        chapter.figure(
+        chapter.cohort_figure(
             sweep_panels(curves, tests[tests["p"] < alpha]),
             f"equal_{equal}",
             caption,
             alt=f"Four graph measures against {equal}, coloured by group and condition.",
-            data="cohort",
         )
     if (gap := networks.degree_gap()) > 0.5:
         chapter.note(
@@ -228,12 +226,11 @@ def show_features(chapter: Chapter, networks: Networks | None) -> None:
         values = {panel.label: panel.rows["value"].item() for panel in panels}
         chapter.table(pd.DataFrame({"value": values}), "network_values", f"The {subject}")
         return
-    chapter.figure(
+    chapter.cohort_figure(
         subject_grid(panels, chapter.cohort.groups, chapter.cohort.conditions),
         "network_features",
         f"Each subject's {subject}",
         alt="A panel for each network measure, with a dot for each subject in each condition.",
-        data="cohort",
     )
     show_tally(chapter, [f"{networks.measure}_{name}" for name in features], "network_findings")
 
@@ -244,13 +241,12 @@ def draw_subjects(chapter: Chapter, networks: Networks, values: xr.DataArray) ->
         return
     rows, label = values.to_dataframe("value"), _FEATURES[str(values.name)]
     fig = subject_grid([Panel(label, rows)], chapter.cohort.groups, chapter.cohort.conditions)
-    chapter.figure(
+    chapter.cohort_figure(
         fig,
         "course_subjects",
         f"{label} in each subject's network of {networks.title}, at a density of "
         f"{chapter.study.graphs.density:g}.",
         alt="A dot for each subject over a box of the quartiles, by group and condition.",
-        data="cohort",
     )
 
 

@@ -93,13 +93,12 @@ def load_family(chapter: Chapter, labels: Mapping[str, str], band: str | None = 
 def show_mean_matrices(chapter: Chapter, values: xr.DataArray, name: str, what: str) -> None:
     """Draw a measure's mean matrix, in one band, for each group in each condition."""
     way = ", from the row's channel to the column's" if values.attrs["kind"] == "directed" else ""
-    chapter.figure(
+    chapter.cohort_figure(
         matrices(values),
         name,
         f"{what} of every pair of channels in the {values['band'].item()} band{way}, averaged over "
         "subjects. Channels run from front to back.",
         alt="Channel-by-channel matrices on one colour scale, one for each group and condition.",
-        data="cohort",
     )
 
 
@@ -135,14 +134,13 @@ def show_distance_figure(
     remark: str = "",
 ) -> None:
     """Show a figure of ``what`` against distance, and the rank correlations of its ``columns``."""
-    chapter.figure(
+    chapter.cohort_figure(
         fig,
         "cohort_distance",
         f"{joined(columns)} in the {band} band. Each dot is a pair of channels, averaged over all "
         "recordings and placed by the distance between its electrodes on the flat map of the head. "
         f"{remark}".rstrip(),
         alt=f"Scatter plots of {what} against the distance between electrodes.",
-        data="cohort",
     )
     chapter.say(
         "Rank correlations with distance, over pairs (a U-shaped relation gives little): "
@@ -183,10 +181,9 @@ def show_subjects(
             " Where regions were tested, this is the one with the smallest p for the first "
             "measure, so the picture flatters the effect."
         )
-    chapter.figure(
+    chapter.cohort_figure(
         coupling.subject_panels(rows, family.labels, cohort.groups, cohort.conditions),
         "cohort_subjects",
         caption + unadjusted_dots(cohort),
         alt=f"Dot and box plots of each subject's value, one panel for each {kind}.",
-        data="cohort",
     )

@@ -138,12 +138,11 @@ def show_pattern(chapter: Chapter, decibels: xr.DataArray | None) -> None:
     if decibels is None or not _mappable(chapter):
         return
     pattern = scalp_pattern(decibels).expand_dims(contrast=["all\nrecordings"])
-    chapter.figure(
+    chapter.cohort_figure(
         band_maps(pattern, "Power (dB)"),
         "power_maps",
         "Where each band is strongest: power relative to its mean over the channels.",
         alt="One head map for each band, red where the band is stronger than average.",
-        data="cohort",
     )
 
 
@@ -160,7 +159,7 @@ def show_differences(chapter: Chapter, decibels: xr.DataArray | None, factor: st
         return
     marked = differences["significant"]
     allowing = f", allowing for {wording.joined(names)}" if names and factor == "group" else ""
-    chapter.figure(
+    chapter.cohort_figure(
         band_maps(differences["difference"], "Difference (dB)", marked, differences.interval_width),
         f"power_{factor}s",
         f"The mean difference in power between {factor}s{allowing}. A white dot marks "
@@ -168,7 +167,6 @@ def show_differences(chapter: Chapter, decibels: xr.DataArray | None, factor: st
         f"the channels and bands of its row; {marked.sum().item()} are marked.",
         alt=f"A grid of head maps, a column for each band and a row for each pair of {factor}s: "
         "blue where power is lower than the baseline's, red where it is higher.",
-        data="cohort",
     )
 
 
@@ -188,12 +186,11 @@ def show_subjects(chapter: Chapter, band: str) -> None:
         cohort.conditions,
         label=cohort.study.unit_for("Power (dB re 1 µV²/Hz)"),
     )
-    chapter.figure(
+    chapter.cohort_figure(
         ax.figure,  # type: ignore[arg-type]  # these axes are not in a subfigure
         "power_subjects",
         caption,
         alt="A dot for each subject over a box of the quartiles, by group and condition.",
-        data="cohort",
     )
     if len(cohort.subjects) == 1:
         return

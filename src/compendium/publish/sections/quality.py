@@ -79,7 +79,7 @@ def show_comparability(chapter: Chapter) -> None:
     if len(panels) > _MOST_PANELS:
         caption += f" These are {_MOST_PANELS} of the comparisons in comparability.csv."
     alt = "A row for each indicator and a panel for each comparison. Those that differ are orange."
-    chapter.figure(comparability_figure(rows), "comparability", caption, alt=alt, data="cohort")
+    chapter.cohort_figure(comparability_figure(rows), "comparability", caption, alt=alt)
 
     names = [name for name in REACH if any(name in own for own in found.values())]
     if names:
@@ -137,12 +137,11 @@ def show_each_recording(chapter: Chapter) -> None:
     scores = unusualness(cohort)
     if len(scores) >= FEW:
         worst = scores.abs().max(axis=1).nlargest(_MOST_RECORDINGS).index
-        chapter.figure(
+        chapter.cohort_figure(
             quality_figure(scores[scores.index.isin(worst)]),
             "indicators",
             "How unusual each recording is in each indicator. Red is more of it than in the median "
             "recording, and grey could not be measured. Look at a recording with a dark cell.",
             alt="A grid with a row for each recording and a column for each indicator of quality.",
-            data="cohort",
             fold="Which recordings are unlike the others",
         )

@@ -76,13 +76,12 @@ def show_subjects(chapter: Chapter, found: Mapping[str, xr.DataArray]) -> None:
         band = values["band"].item()
         chosen = (rows["measure"] == name) & (rows["band"] == band) & (rows["region"] == region)
         panels.append(Panel(f"{name.upper()}, {band}", rows[chosen]))
-    chapter.figure(
+    chapter.cohort_figure(
         subject_grid(panels, cohort.groups, cohort.conditions),
         "subjects",
         f"Each subject's mean over the pairs of the region “{region_name(region)}”. The tests "
         "cover every band and region.",
         alt="One dot for each subject, by group and condition.",
-        data="cohort",
     )
 
 
@@ -96,7 +95,7 @@ def show_against_plv(chapter: Chapter, found: Mapping[str, xr.DataArray]) -> Non
     means, correlation = pair_agreement(locking, values)
     if len(means) < 10:
         return
-    chapter.figure(
+    chapter.cohort_figure(
         cohort_panels.pair_scatter(means["first"], means["second"], "PLV", name.upper()),
         "against_plv",
         f"{name.upper()} against the phase-locking value in the {band} band: one dot for each "
@@ -104,5 +103,4 @@ def show_against_plv(chapter: Chapter, found: Mapping[str, xr.DataArray]) -> Non
         "The closer the dots keep to one curve, the less the state-space measure adds to the "
         "simpler one.",
         alt="A scatter plot of the state-space measure against the phase-locking value.",
-        data="cohort",
     )

@@ -167,13 +167,12 @@ def _show_evidence(chapter: Chapter, claims: pd.DataFrame, stated: pd.DataFrame)
         "times in five.",
     )
     cells = pd.Series(map(statements.cell_name, found), claims.dropna(subset="p").index)
-    chapter.figure(
+    chapter.cohort_figure(
         claims_forest(claims.assign(cell=cells)),
         "claims_effects",
         f"The effect behind each tested claim, with its {confidence} interval. A marker points in "
         "the direction that was claimed.",
         alt="One horizontal interval for each claim, labelled with its verdict.",
-        data="cohort",
     )
     if chapter.study.statistics.test == "rank":
         chapter.say(
@@ -248,7 +247,7 @@ def show_effects(chapter: Chapter, measure: str | None = None) -> None:
     for number, name in enumerate(shown, start=1):
         own = _with_region_names(statistics[statistics["measure"] == name])
         titled = {contrast.title: rows for contrast, rows in by_contrast(own)}
-        chapter.figure(
+        chapter.cohort_figure(
             effect_maps(titled, alpha, ring="p_study", limit=limit),
             f"effects_{number}",
             f"Standardized differences in {label_of(name)}, on the same scale as every other "
@@ -256,7 +255,6 @@ def show_effects(chapter: Chapter, measure: str | None = None) -> None:
             "cells have no test.",
             alt=f"Maps of the effects on {label_of(name)} by region and band, one for each "
             "contrast.",
-            data="cohort",
             fold=f"The map of {label_of(name)}" if number > _MOST_OPEN else "",
         )
         chapter.findings(name)
@@ -279,14 +277,13 @@ def show_subjects(chapter: Chapter, measure: str | None = None) -> None:
         title = "\n".join(fill(line, 45) for line in lines)
         label = wording.with_unit(label_of(name), unit_of(name))
         panels.append(Panel(fill(label, 28), rows, title))
-    chapter.figure(
+    chapter.cohort_figure(
         subject_grid(panels, cohort.groups, cohort.conditions),
         "subjects",
         f"Each {unit}'s value of {joined(map(label_of, chosen))}, in the cell with the "
         f"smallest p: {'; '.join(cells)}. These cells were picked for their result, so they "
         f"overstate the effects.{unadjusted_dots(cohort)}",
         alt=f"Dots for the {unit}s of each group and condition, over boxes of the quartiles.",
-        data="cohort",
     )
 
 

@@ -132,13 +132,12 @@ def draw_subnetworks(
             f"{title}: {t.cautions}" for title, t in t_values.items() if t.attrs.get("cautions")
         ]
         cautions = f" Cautions for {'; for '.join(warned)}." if warned else ""
-        chapter.figure(
+        chapter.cohort_figure(
             subnetwork_heads(t_values, directed=networks.directed),
             name,
             f"The subnetworks with p < {alpha:g}. Red edges are stronger in the first-named group "
             f"or condition, and blue ones weaker.{cautions} {ONE_REFERENCE}",
             alt="One head for each comparison, with the edges of its significant subnetworks.",
-            data="cohort",
         )
 
 

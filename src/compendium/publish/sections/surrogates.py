@@ -212,13 +212,12 @@ def show_z_scores(chapter: Chapter) -> None:
     tests = scores(chapter.cohort)
     if tests.empty:
         return
-    chapter.figure(
+    chapter.cohort_figure(
         z_strips(tests, PAPER_BOUND),
         "z_scores",
         f"Z for each recording and pair in the {choose_band(chapter.study)} band. The grey band "
         "is |Z| < 1.96.",
         alt="A strip of dots for each pair of channels, group and condition.",
-        data="cohort",
     )
 
 
@@ -277,13 +276,12 @@ def show_rejections(chapter: Chapter, counts: pd.DataFrame) -> None:
         ax.axvline(100 * chance, color="k", linestyle=":", linewidth=1)
         ax.set(title=name, xlabel="Recordings that reject (%)", ylabel="", xlim=(0, 100))
     axes[0, 0].invert_yaxis()
-    chapter.figure(
+    chapter.cohort_figure(
         fig,
         "course_rejections",
         "The share of recordings in which each pair exceeds its surrogates, by the rank test at "
         f"0.05. The dotted line is what chance would give, {chance:.1%}.",
         alt="A bar for each pair of channels and group, in one panel for each measure.",
-        data="cohort",
     )
 
 

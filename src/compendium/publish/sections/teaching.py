@@ -58,9 +58,7 @@ def show_what_passes(chapter: Chapter, passed: pd.DataFrame) -> None:
             " A likely cause is read from a finding's comparison, band and place. Light blue "
             "findings lie next to a planted effect, or are another measure's response to it."
         )
-    chapter.figure(
-        fig, "course_passes", caption, alt="Three bars, one for each p-value.", data="cohort"
-    )
+    chapter.cohort_figure(fig, "course_passes", caption, alt="Three bars, one for each p-value.")
     if causes is not None:
         plain, adjusted, wide = causes[CHANCE]
         chapter.say(

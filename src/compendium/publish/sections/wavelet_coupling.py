@@ -169,7 +169,7 @@ def show_scalogram(chapter: Chapter, tests: PointTests) -> None:
         "level from two of them."
     )
     maps = first_window_maps(cohort, example, tests.pair, tests.background)
-    chapter.figure(
+    chapter.cohort_figure(
         significance_maps(*maps),
         "cohort_scalogram",
         f"{first} and {second} in the first window of {example.label}, after Fig. 1 of "
@@ -179,7 +179,6 @@ def show_scalogram(chapter: Chapter, tests: PointTests) -> None:
         "stored Monte Carlo level. The white veil is the cone of influence. Arrows point right for "
         f"in phase, and up where {first} leads by a quarter of a cycle.",
         alt="Two time-frequency maps of one pair of channels, with outlined regions and arrows.",
-        data="cohort",
     )
 
 
@@ -189,7 +188,7 @@ def show_shares(chapter: Chapter, tests: PointTests, band: str) -> None:
     if rows.empty:
         chapter.note(f"No stored frequency lies in the {band} band, so its points are not counted.")
         return
-    chapter.figure(
+    chapter.cohort_figure(
         significant_shares(rows, chapter.cohort.groups, chapter.cohort.conditions, tests.alpha),
         "cohort_significant_share",
         f"Significant points between {' and '.join(tests.pair)} in the {band} band, for each "
@@ -197,7 +196,6 @@ def show_shares(chapter: Chapter, tests: PointTests, band: str) -> None:
         "people, so someone with more power than the rest passes it in any condition, coupled "
         "or not.",
         alt="Two panels of dots, one dot for each subject in each condition.",
-        data="cohort",
     )
 
 
