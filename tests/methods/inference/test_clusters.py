@@ -1,10 +1,11 @@
 from itertools import product
 
+import mne
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from scipy import ndimage, stats
+from scipy import ndimage, sparse, stats
 
 from compendium.methods.inference.clusters import cluster_test, neighbours
 
@@ -56,6 +57,35 @@ def test_false_positive_rate(paired):
         found = cluster_test(maps(rng, 8), maps(rng, 8), paired=paired, n_resamples=20, seed=rng)
         rejected += bool((found.p <= 0.05).any())
     assert stats.binomtest(rejected, runs, 0.05).pvalue > 0.01
+
+
+@pytest.mark.slow
+def test_clusters_equal_those_of_mne_with_welchs_t():
+    rng = np.random.default_rng(0)
+    a, b = maps(rng, 20), maps(rng, 10)
+    b[:, 1:3, 5:12] += 0.4
+    found = cluster_test(a, b, n_resamples=4000)
+    # Between groups MNE keeps only the most positive cluster of each permutation, so it is given
+    # one tail of the maps beside their negatives.
+    adjacency = mne.stats.combine_adjacency(neighbours(CHANNELS), 20)
+    flat = [each.values.reshape(len(each), -1) for each in (b, a)]
+    t, clusters, p, _ = mne.stats.permutation_cluster_test(
+        [np.hstack([each, -each]) for each in flat],
+        threshold=stats.t.isf(0.025, 28),
+        stat_fun=lambda b, a: mne.stats.ttest_ind_no_p(b, a, equal_var=False),
+        tail=1,
+        adjacency=sparse.block_diag([adjacency, adjacency], format="coo"),
+        n_permutations=1000,
+        rng=rng,
+        verbose="error",
+    )
+    assert_allclose(found.t.values.ravel(), t[:80])
+    order = np.argsort([-t[points].sum() for points in clusters])
+    assert len(order) == found.sizes["cluster"] > 2
+    for number, index in enumerate(order, start=1):
+        assert set(np.flatnonzero(found.label == number)) == set(clusters[index][0] % 80)
+    # MNE only exchanges subjects. With equal spreads, flipping signs as well changes little.
+    assert_allclose(found.p, p[order], atol=0.06)
 
 
 def test_maps_without_a_cluster():

@@ -1,4 +1,4 @@
-"""Cluster tests and the network-based statistic, allowing for a covariate."""
+"""The tests of whole maps, allowing for a covariate and for unequal spreads."""
 
 import numpy as np
 import pytest
@@ -43,7 +43,8 @@ def test_t_is_that_of_statsmodels_and_a_true_effect_is_found(test):
     age, values = aged(np.random.default_rng(0), effect=3)
     t, p = test(values, covariates=age, n_resamples=100)
     design = sm.add_constant(np.column_stack([IN_B, age]))
-    assert t == pytest.approx([sm.OLS(each, design).fit().tvalues[1] for each in values.T])
+    fits = [sm.OLS(each, design).fit(cov_type="HC3") for each in values.T]
+    assert t == pytest.approx([fit.tvalues[1] for fit in fits])
     assert p.min() < 0.05
     with pytest.raises(ValueError, match="tell the two sides apart"):
         test(values, covariates=1.0 * IN_B)
@@ -57,4 +58,14 @@ def test_age_alone_is_found_no_more_often_than_alpha(test):
         age, values = aged(rng)
         p = test(values, covariates=age, n_resamples=40, seed=seed)[1]
         found.append((p <= 0.05).any())
+    assert np.mean(found) < 0.05 + 2.6 * np.sqrt(0.05 * 0.95 / 200)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("test", [clusters, subnetworks, sweeps])
+def test_a_smaller_group_that_varies_more_is_found_no_more_often_than_alpha(test):
+    # Exchanging subjects under a pooled t finds a difference in a third or more of these studies.
+    rng = np.random.default_rng(0)
+    studies = rng.normal(size=(200, len(IN_B), 28)) * np.where(IN_B, 1, 3)[:, None]
+    found = [(test(values, n_resamples=40, seed=rng)[1] <= 0.05).any() for values in studies]
     assert np.mean(found) < 0.05 + 2.6 * np.sqrt(0.05 * 0.95 / 200)

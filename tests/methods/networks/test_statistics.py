@@ -1,3 +1,6 @@
+from functools import partial
+from itertools import product
+
 import bct
 import networkx as nx
 import numpy as np
@@ -8,6 +11,7 @@ from scipy import stats
 from compendium.methods.networks.statistics import compare_sweeps, network_based_statistic
 
 CHAIN = (np.arange(5), np.arange(1, 6))
+welch = partial(stats.ttest_ind, equal_var=False)
 
 
 def sample(rng, subjects, nodes=12, directed=False):
@@ -29,10 +33,11 @@ def test_edge_statistics_equal_scipy(paired):
     rng = np.random.default_rng(0)
     a, b = sample(rng, 9), sample(rng, 9 if paired else 14)
     result = network_based_statistic(a, b, paired=paired, edge_p=0.2, n_resamples=10)
-    expected = (stats.ttest_rel if paired else stats.ttest_ind)(b, a)
+    expected = (stats.ttest_rel if paired else welch)(b, a)
     others = ~np.eye(12, dtype=bool)
     np.testing.assert_allclose(result.t.values[others], expected.statistic[others], rtol=1e-9)
-    np.testing.assert_array_equal(result.member.values[others] > 0, expected.pvalue[others] < 0.2)
+    passed = np.abs(expected.statistic) > stats.t.isf(0.1, 8 if paired else 21)
+    np.testing.assert_array_equal(result.member.values[others] > 0, passed[others])
 
 
 @pytest.mark.parametrize("paired", [False, True])
@@ -55,12 +60,13 @@ def test_exact_p_equals_a_plain_enumeration(paired):
     a, b = sample(rng, 6 if paired else 4, 8), sample(rng, 6 if paired else 5, 8)
     plant(b, CHAIN, 1.5)
 
-    def largest(i, j):
-        pooled = np.concatenate([a, b])
-        test = (stats.ttest_rel if paired else stats.ttest_ind)(pooled[j], pooled[i])
+    pooled = np.concatenate([a, b])
+
+    def largest(i, j, values=pooled):
+        t = (stats.ttest_rel if paired else welch)(values[j], values[i]).statistic
         sizes = [0]
         for sign in (1, -1):
-            graph = nx.Graph(np.triu((test.pvalue < 0.05) & (sign * test.statistic > 0), 1))
+            graph = nx.Graph(np.triu(sign * t > stats.t.isf(0.025, 5 if paired else 7), 1))
             sizes += [graph.subgraph(part).size() for part in nx.connected_components(graph)]
         return max(sizes)
 
@@ -71,7 +77,14 @@ def test_exact_p_equals_a_plain_enumeration(paired):
         alternative="greater",
     )
     result = network_based_statistic(a, b, paired=paired, edge_p=0.05)
-    assert result.p[0] == pytest.approx(expected.pvalue)
+    p = expected.pvalue
+    if not paired:
+        deviations = pooled - pooled.mean(axis=0)
+        signs = np.reshape(list(product([1, -1], repeat=9)), (-1, 9, 1, 1))
+        flipped = np.array([largest(slice(4), slice(4, 9), each * deviations) for each in signs])
+        assert sorted(result.null_flipped.values) == sorted(flipped)
+        p = max(p, np.mean(flipped >= flipped[0]))
+    assert result.p[0] == pytest.approx(p)
     assert sorted(result.null.values) == sorted(expected.null_distribution)
 
 
@@ -127,9 +140,14 @@ def test_sweep_p_values_equal_scipys_exact_test_of_the_largest_t(paired):
         permutation_type="samples" if paired else "independent",
     ).null_distribution
     t = test(b, a).statistic
-    result = compare_sweeps(a, b, paired=paired)
+    result = compare_sweeps(a, b, paired=paired, n_resamples=2**12)
     np.testing.assert_allclose(result.t, t)
-    np.testing.assert_allclose(result.p, (null[:, None] >= np.abs(t) - 1e-9).mean(axis=0))
+    p = (null[:, None] >= np.abs(t) - 1e-9).mean(axis=0)
+    if not paired:
+        flipped = np.array(list(product([1, -1], repeat=12)))[..., None] * (pooled - pooled.mean(0))
+        null = np.abs(welch(flipped[:, 6:], flipped[:, :6], axis=1).statistic).max(axis=1)
+        p = np.maximum(p, (null[:, None] >= np.abs(t) - 1e-9).mean(axis=0))
+    np.testing.assert_allclose(result.p, p)
 
 
 @pytest.mark.slow

@@ -1,31 +1,27 @@
-"""One test for a whole map: cluster-based permutation, through MNE."""
+"""One test for a whole map: cluster-based permutation."""
 
-import warnings
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy import sparse, stats
+from scipy import sparse
+from scipy.sparse import csgraph
 
-from compendium.methods.core.inputs import Array, Seed, check_count, check_probability, ratio
+from compendium.methods.core.inputs import Array, Seed, check_count, check_probability
 from compendium.methods.core.interface import also_spelt, documented
 from compendium.methods.core.places import Places, located
 from compendium.methods.inference.alignment import aligned
-from compendium.methods.inference.least_squares import remainder
 from compendium.methods.inference.relabelling import (
     RELABELLING_ARGUMENTS,
     check_subjects,
-    nuisance_basis,
+    corrected_p,
+    null_maxima,
+    t_limit,
 )
 
 _REACH = 1.6
 """Neighbours are at most this many times as far apart as a channel and its nearest typically."""
-_GRID = 2.0**24
-"""Between groups, t is rounded to multiples of 1 / _GRID, whose sums are exact. A relabelling that
-redraws the real groups then ties with them; otherwise rounding error loses some of those ties, and
-p is too small when the groups are small."""
 
 
 @also_spelt(n_permutations="n_resamples")
@@ -46,7 +42,9 @@ def cluster_test(
     Neighbouring points whose t passes a two-sided ``point_p`` with one sign form a cluster, whose
     mass is their sum. A cluster's p is the share of relabellings whose heaviest cluster is at
     least as heavy. A small p says that the maps differ; it does not establish where, or when
-    (Sassenhagen and Draschkow 2019).
+    (Sassenhagen and Draschkow 2019). Between groups t is Welch's. They are relabelled in two ways
+    and the larger p counts, so that they may differ in spread, unless the more variable one is also
+    skewed or has fewer than eight subjects.
 
     Parameters
     ----------
@@ -58,7 +56,7 @@ def cluster_test(
     point_p : float, default 0.05
         The two-sided p, between 0 and 1, below which a point joins a cluster.
     n_resamples : int, default 1000
-        The number of relabellings, at least 2, counting the true labels. If paired subjects allow
+        The number of relabellings, at least 2, counting the true labels. If the subjects allow
         fewer, all are used. ``n_permutations`` is another name for it.
     %(seed)s
     places : dict of str to (float, float), default None
@@ -89,6 +87,8 @@ def cluster_test(
     """
     from mne.stats import combine_adjacency
 
+    check_probability("point_p", point_p)
+    n_random = check_count("n_resamples", n_resamples, 2) - 1
     first, second = _matched(*aligned(a, b, paired), paired)
     grid = a[0].reset_coords(drop=True)
     contrast = second - first if paired else np.vstack([first, second])
@@ -100,22 +100,30 @@ def cluster_test(
         for d in grid.dims
     ]
     adjacency = sparse.csr_array(combine_adjacency(*axes))[tested][:, tested]
-    samples = [contrast[:, tested]] if paired else [second[:, tested], first[:, tested]]
-    t, label = np.full(grid.size, np.nan), np.zeros(grid.size, dtype=int)
-    basis = nuisance_basis(covariates, len(first), len(second), paired)
-    basis = np.roll(basis, len(second), axis=0)  # in the order of the samples
-    t[tested], clusters, p = _permute(samples, basis, adjacency, point_p, n_resamples, seed)
-    members = [np.flatnonzero(tested)[points] for (points,) in clusters]
-    mass = np.array([t[points].sum() for points in members])
+    links = sparse.triu(adjacency, k=1).nonzero()
+    limit = t_limit(point_p, len(first), len(second), paired, covariates)
+
+    def heaviest(t: Array) -> Array:
+        row, _, cluster, mass = _clusters(t, limit, links)
+        largest = np.zeros(len(t))
+        np.maximum.at(largest, row, np.abs(mass)[cluster])
+        return largest
+
+    t = np.full(grid.size, np.nan)
+    sides = first[:, tested], second[:, tested]
+    t[tested], nulls = null_maxima(heaviest, *sides, paired, n_random, seed, covariates)
+
+    # Number the clusters of the true labels, the heaviest first.
+    _, point, cluster, mass = _clusters(t[None, tested], limit, links)
     order = np.argsort(-np.abs(mass))
-    for number, index in enumerate(order, start=1):
-        label[members[index]] = number
+    label = np.zeros(grid.size, dtype=int)
+    label[np.flatnonzero(tested)[point]] = 1 + np.argsort(order)[cluster]
     return xr.Dataset(
         {
             "t": (grid.dims, t.reshape(grid.shape)),
             "label": (grid.dims, label.reshape(grid.shape)),
             "mass": ("cluster", mass[order]),
-            "p": ("cluster", p[order]),
+            "p": ("cluster", corrected_p(np.abs(mass[order]), nulls)),
         },
         coords={**grid.coords, "cluster": np.arange(1, len(order) + 1)},
     )
@@ -157,54 +165,22 @@ def _matched(a: xr.DataArray, b: xr.DataArray, paired: bool) -> tuple[Array, Arr
     return first, second
 
 
-def _permute(
-    samples: list[Array],
-    basis: Array,
-    adjacency: sparse.csr_array,
-    point_p: float,
-    count: int,
-    seed: Seed,
-) -> tuple[Array, list, Array]:
-    """The t values, the clusters and their p-values, for one sample of differences or for two."""
-    import mne.stats
+def _clusters(
+    t: Array, limit: float, links: tuple[np.ndarray, np.ndarray]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, Array]:
+    """The row, column and cluster of each t beyond the limit, and each cluster's mass.
 
-    check_probability("point_p", point_p)
-    dof = len(samples[0]) - 1 if len(samples) == 1 else len(basis) - basis.shape[1] - 1
-    options = {
-        "threshold": stats.t.isf(point_p / 2, dof),
-        "n_permutations": check_count("n_resamples", count, 2),
-        "buffer_size": None,
-        "rng": np.random.default_rng(seed),
-        "verbose": "error",
-    }
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "No clusters found|IProgress not found")
-        if len(samples) == 1:
-            return mne.stats.permutation_cluster_1samp_test(
-                samples[0], adjacency=adjacency.tocoo(), **options
-            )[:3]
-        statistic = mne.stats.ttest_ind_no_p
-        if basis.shape[1] > 1:
-            # What the covariates leave of the maps is relabelled (Freedman and Lane 1983).
-            samples = np.split(remainder(np.vstack(samples), basis), [len(samples[0])])
-            statistic = partial(_adjusted_t, basis=basis)
-        # Between groups, MNE 1.13 keeps each permutation's most positive cluster even when
-        # tail=0, which doubles the false positives of a signed statistic. Testing one tail of
-        # the maps beside their negatives keeps the heaviest cluster of either sign.
-        _, clusters, p, _ = mne.stats.permutation_cluster_test(
-            [np.hstack([sample, -sample]) for sample in samples],
-            stat_fun=lambda b, a: np.round(statistic(b, a) * _GRID) / _GRID,
-            tail=1,
-            adjacency=sparse.block_diag([adjacency, adjacency], format="coo"),
-            **options,
-        )
-    t = statistic(*samples)
-    return t, [(points % len(t),) for (points,) in clusters], p
-
-
-def _adjusted_t(b: Array, a: Array, basis: Array) -> Array:
-    """Student's t of the group in least squares, beside a basis whose rows are b's and then a's."""
-    group = remainder((np.arange(len(basis)) < len(b)).astype(float), basis)
-    left = remainder(np.vstack([b, a]), basis)
-    r = ratio(group @ left, np.linalg.norm(group) * np.linalg.norm(left, axis=0), otherwise=0)
-    return np.asarray(r * np.sqrt((len(basis) - basis.shape[1] - 1) / np.maximum(1 - r**2, 1e-12)))
+    The points that pass, in all rows, are searched as one graph. No link joins two rows.
+    """
+    passed = np.abs(t) > limit
+    row, point = np.nonzero(passed)
+    node = np.zeros(t.shape, dtype=np.intp)
+    node[row, point] = np.arange(len(row))
+    # Two neighbours are joined if both pass, and with the same sign.
+    sign = (np.sign(t) * passed).astype(np.int8)
+    one, other = links
+    where, link = np.nonzero(sign[:, one] * sign[:, other] > 0)
+    ends = node[where, one[link]], node[where, other[link]]
+    graph = sparse.coo_array((np.ones(len(link)), ends), shape=(len(row), len(row)))
+    cluster = csgraph.connected_components(graph, directed=False)[1]
+    return row, point, cluster, np.bincount(cluster, weights=t[row, point]).astype(float)

@@ -17,6 +17,7 @@ from compendium.methods.inference.two_sample import difference_test, hedges_unit
 
 _ROUNDING = 1e-9
 """A remainder below this share of the whole is rounding error."""
+_TINY = 1e-24  # keeps t finite where the model fits exactly
 _SKEWED = 0.75
 _HEAVY_TAILED = 1.0
 """A score with more skewness, or more excess kurtosis, gets its p by permutation."""
@@ -54,6 +55,10 @@ class GroupModel:
     def variance(self, values: Array) -> Array:
         """The HC3 variance of the group's coefficient, for ``(..., subjects, cells)``."""
         return self._hc3 @ remainder(values, self.basis) ** 2
+
+    def t(self, values: Array) -> Array:
+        """The group's coefficient over its HC3 error, for values at unit length or all zero."""
+        return self.weights @ values / np.sqrt(self.variance(values) + _TINY)
 
     def welch_dof(self, values: Array) -> Array:
         """Degrees of freedom that allow for unequal spreads in the groups, as Welch's do."""

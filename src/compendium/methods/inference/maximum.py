@@ -22,12 +22,12 @@ from compendium.methods.inference.least_squares import (
     remainder,
     tested_pair,
 )
+from compendium.methods.inference.relabelling import TIED, welch_t
 
 FEW_RELABELLINGS = 200
 """A sample that allows fewer relabellings than this could hardly reach significance. It is rotated
 at random instead, which is exact for normal values, as the t test itself is."""
 _BLOCK = 1_000_000  # values held at once
-_TINY = 1e-24
 
 Scores = Callable[[slice, bool], Array]
 """The scores, ``(draws, cells)``, under some of the draws, and whether groups have their signs
@@ -93,8 +93,7 @@ def step_down(
 
     observed = scores(slice(1), False)[0]
     weakest_first = np.argsort(observed)
-    # The margin keeps the ties that rounding error would break, which would make p too small.
-    to_beat = observed[weakest_first] * (1 - 1e-9)
+    to_beat = TIED * observed[weakest_first]
     step = 1 + _BLOCK // max(len(cells), *(sample.values.size for sample in samples))
 
     def beaten(start: int, flip: bool) -> Array:
@@ -175,10 +174,10 @@ def _between(values: Array, randoms: Array, rank: bool, model: GroupModel, plain
     left = remainder(values - values.mean(axis=0), model.nuisance)
     left /= np.linalg.norm(left, axis=0)
     sides = np.array([~model.in_b, model.in_b])
-    n = sides.sum(axis=1, keepdims=True)
+    n_a, n_b = sides.sum(axis=1)
     order, signs, turns = np.argsort(randoms, axis=1), _signs(randoms, rank), None
     order[0] = np.arange(len(left))
-    if comb(len(left), n.min()) < FEW_RELABELLINGS and not rank:
+    if comb(len(left), n_a) < FEW_RELABELLINGS and not rank:
         turns = _rotations(model.nuisance, randoms)
 
     def scores(chosen: slice, flip: bool) -> Array:
@@ -189,13 +188,12 @@ def _between(values: Array, randoms: Array, rank: bool, model: GroupModel, plain
         if rank and plain:  # the Mann–Whitney test's z²
             return (len(left) - 1) * (model.basis[:, -1] @ moved) ** 2
         if not plain:
-            t2 = (model.weights @ moved) ** 2 / (model.variance(moved) + _TINY)
-            return _deviate2(t2, model.dof)
-        means = sides / n @ moved
-        shares = np.maximum(sides / n @ moved**2 - means**2, 1e-14) / (n - 1)
-        variance = shares.sum(axis=1)
-        dof = variance**2 / (shares**2 / (n - 1)).sum(axis=1)
-        return _deviate2((means[:, 1] - means[:, 0]) ** 2 / variance, dof)
+            return _deviate2(model.t(moved) ** 2, model.dof)
+        sums = (sides @ moved).swapaxes(0, 1)
+        squares = (sides @ moved**2).swapaxes(0, 1)
+        t, of_a, of_b = welch_t(sums, squares, n_a, n_b)
+        dof = (of_a + of_b) ** 2 / (of_a**2 / (n_a - 1) + of_b**2 / (n_b - 1))  # Satterthwaite's
+        return _deviate2(t**2, dof)
 
     return scores
 

@@ -3,7 +3,6 @@
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 from scipy.sparse import coo_array, csgraph
 
 from compendium.methods.core.inputs import Array, Seed, check_probability
@@ -11,8 +10,9 @@ from compendium.methods.core.interface import also_spelt, documented
 from compendium.methods.inference.alignment import aligned
 from compendium.methods.inference.relabelling import (
     RELABELLING_ARGUMENTS,
-    nuisance_basis,
-    relabelled_t,
+    corrected_p,
+    null_maxima,
+    t_limit,
 )
 from compendium.methods.networks.adjacency import PAIR, Indices, Matrices, as_matrices
 
@@ -32,11 +32,12 @@ def network_based_statistic(
 ) -> xr.Dataset:
     """Find connected sets of edges that differ between two samples (Zalesky et al. 2010).
 
-    Every edge gets Student's t for ``b`` − ``a``. Those with a two-sided p below ``edge_p`` form
-    subnetworks, increases apart from decreases. A subnetwork's p-value is the share of
-    relabellings of the subjects whose largest subnetwork, of either sign, has at least as many
-    edges. This controls the chance of any false subnetwork. It supports no claim about a single
-    edge, and it assumes that subjects are exchangeable under the null hypothesis.
+    Every edge gets a t for ``b`` − ``a``, which between groups is Welch's. Those beyond the limit
+    for ``edge_p`` form subnetworks, increases apart from decreases. A subnetwork's p-value is the
+    share of relabellings of the subjects whose largest subnetwork, of either sign, has at least as
+    many edges. This controls the chance of any false subnetwork, and supports no claim about a
+    single edge. Groups are relabelled in two ways and the larger p counts, so that they may differ
+    in spread, unless the more variable one is also skewed or has fewer than eight subjects.
 
     Parameters
     ----------
@@ -58,6 +59,8 @@ def network_based_statistic(
         Over ``source, target``: ``t``, and ``member``, the number of an edge's subnetwork or 0.
         Over ``subnetwork``, numbered from 1 and largest first: ``edges``, ``sign`` and ``p``.
         Over ``relabelling``: ``null``, the largest size; the first is that of the true labels.
+        Between groups ``null`` comes from exchanging subjects, and ``null_flipped``, over ``flip``,
+        from flipping the signs of their deviations from the common mean.
 
     References
     ----------
@@ -74,17 +77,15 @@ def network_based_statistic(
     """
     check_probability("edge_p", edge_p)
     matrices, n_a = _pool(*aligned(a, b, paired), directed)
-    weights = matrices.weights
-    blocks = relabelled_t(weights[:n_a], weights[n_a:], paired, n_resamples, seed, covariates)
-    fitted = nuisance_basis(covariates, n_a, len(weights) - n_a, paired).shape[1] + 1
-    limit = -special.stdtrit(n_a - 1 if paired else len(weights) - fitted, edge_p / 2)
-    null: list[np.ndarray] = []
-    for block in blocks:
-        if not null:
-            t = block[0]  # the true labels come first
-        largest = [_largest(sign * block > limit, matrices) for sign in (1, -1)]
-        null.append(np.maximum(*largest))
-    return _subnetworks(t, limit, np.concatenate(null), matrices)
+    first, second = np.split(matrices.weights, [n_a])
+    limit = t_limit(edge_p, n_a, len(second), paired, covariates)
+
+    def largest(t: Array) -> Indices:
+        return np.maximum(_largest(t > limit, matrices), _largest(t < -limit, matrices))
+
+    t, nulls = null_maxima(largest, first, second, paired, n_resamples, seed, covariates)
+    result = _subnetworks(t, limit, nulls, matrices)
+    return result if paired else result.assign(null_flipped=("flip", nulls[1]))
 
 
 def _pool(a: ArrayLike, b: ArrayLike, directed: bool | None) -> tuple[Matrices, int]:
@@ -120,7 +121,7 @@ def _largest(passed: NDArray[np.bool_], matrices: Matrices) -> Indices:
     return largest
 
 
-def _subnetworks(t: Array, limit: float, null: Indices, matrices: Matrices) -> xr.Dataset:
+def _subnetworks(t: Array, limit: float, nulls: list[Indices], matrices: Matrices) -> xr.Dataset:
     found = []
     for sign in (1, -1):
         passed = sign * t > limit
@@ -136,11 +137,11 @@ def _subnetworks(t: Array, limit: float, null: Indices, matrices: Matrices) -> x
             "member": (PAIR, _as_matrix(member, matrices)),
             "edges": ("subnetwork", np.array([len(edges) for edges in found], dtype=int)),
             "sign": ("subnetwork", np.array([np.sign(t[edges[0]]) for edges in found], dtype=int)),
-            "p": ("subnetwork", np.array([np.mean(null >= len(edges)) for edges in found])),
-            "null": ("relabelling", null),
+            "p": ("subnetwork", corrected_p([len(edges) for edges in found], nulls)),
+            "null": ("relabelling", nulls[0]),
         },
         {**dict.fromkeys(PAIR, matrices.nodes), "subnetwork": np.arange(1, len(found) + 1)},
-        {"t_threshold": float(limit)},
+        {"t_threshold": limit},
     )
 
 
@@ -163,9 +164,10 @@ def compare_sweeps(
 ) -> xr.Dataset:
     """Compare two samples at every threshold or density, allowing for having tried them all.
 
-    Each point gets Student's t for ``b`` − ``a``. Its p-value is the share of relabellings of
-    the subjects whose largest ``|t|``, anywhere along the curve, is at least as large: the chance
-    of any false positive along the curve is then at most the chosen level.
+    Each point gets a t for ``b`` − ``a``, which between groups is Welch's. Its p-value is the share
+    of relabellings of the subjects whose largest ``|t|``, anywhere along the curve, is at least as
+    large: the chance of any false positive along the curve is then at most the chosen level.
+    Groups may differ in spread as far as in :func:`network_based_statistic`.
 
     Parameters
     ----------
@@ -202,15 +204,9 @@ def compare_sweeps(
         )
     usable = np.isfinite(first).all(axis=0) & np.isfinite(second).all(axis=0)
     t, p = np.full((2, len(usable)), np.nan)
-    null: list[np.ndarray] = []
     sides = first[:, usable], second[:, usable]
-    for block in relabelled_t(*sides, paired, n_resamples, seed, covariates):
-        if not null:
-            t[usable] = block[0]  # the true labels come first
-        null.append(np.abs(block).max(axis=1, initial=0))
-    # The margin keeps the ties that rounding error would break, which would make p too small.
-    tied_or_larger = np.concatenate(null)[:, None] >= np.abs(t[usable]) * (1 - 1e-9)
-    p[usable] = tied_or_larger.mean(axis=0)
+    t[usable], nulls = null_maxima(_largest_t, *sides, paired, n_resamples, seed, covariates)
+    p[usable] = corrected_p(np.abs(t[usable]), nulls)
     dim = a.dims[1] if isinstance(a, xr.DataArray) else "point"
     labels = a[dim].values if isinstance(a, xr.DataArray) else getattr(a, "columns", None)
     variables = {"difference": second.mean(axis=0) - first.mean(axis=0), "t": t, "p": p}
@@ -218,3 +214,7 @@ def compare_sweeps(
         {name: (dim, values) for name, values in variables.items()},
         {} if labels is None else {dim: np.asarray(labels)},
     )
+
+
+def _largest_t(t: Array) -> Array:
+    return np.abs(t).max(axis=1, initial=0)
