@@ -65,13 +65,24 @@ def test_one_group_has_nothing_to_compare():
 
 
 @pytest.mark.parametrize(
-    ("n_y", "spread", "warned"), [(10, 1.5, True), (10, 1, False), (10, 0.5, False), (30, 3, False)]
+    ("n_y", "spread", "skewed", "warned"),
+    [
+        (10, 2, False, False),
+        (5, 2, False, True),
+        (5, 0.5, False, False),
+        (10, 2, True, True),
+        (30, 2, True, True),
+        (10, 1, True, False),
+    ],
 )
-def test_a_smaller_group_that_varies_more_is_named_beside_its_p(n_y, spread, warned):
+def test_a_small_or_skewed_group_that_varies_more_is_named_beside_its_p(
+    n_y, spread, skewed, warned
+):
     in_y = np.arange(30 + n_y) >= 30
     labels = {"group": np.where(in_y, "y", "x"), "subject": np.arange(len(in_y)).astype(str)}
     labels["condition"] = np.full(len(in_y), "r")
     noise = np.random.default_rng(0).normal(size=(len(in_y), 200))
+    noise = np.exp(0.5 * noise) if skewed else noise
     values = xr.DataArray(
         noise * np.where(in_y, spread, 1)[:, None],
         {name: ("recording", own) for name, own in labels.items()},

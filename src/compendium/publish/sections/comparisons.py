@@ -17,11 +17,10 @@ from compendium.cohort.comparing.contrasts import (
 )
 from compendium.cohort.results import Cohort
 from compendium.methods.inference.least_squares import GroupModel
+from compendium.methods.inference.relabelling import level_in_doubt
 from compendium.wording import joined
 
 ONE_REFERENCE = "This was tested under the study's reference alone, and may change with another."
-_TOLERATED = 1.1
-"""A variance that is too small by this factor turns a level of 1% into 1.4% at each point."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +45,8 @@ def comparisons(
     """
     index = pd.MultiIndex.from_arrays([values[name].values for name in UNIT], names=UNIT)
     rows = pd.DataFrame({"row": range(len(index))}, index).sort_index()
+    array = values.to_dataarray() if isinstance(values, xr.Dataset) else values
+    stacked = array.transpose("recording", ...).values
     names = cohort.study.covariates
     for contrast in contrasts(cohort.groups, cohort.conditions, cohort.study.statistics.contrasts):
         a, b, paired = contrast.samples(rows)
@@ -67,26 +68,9 @@ def comparisons(
         elif names and not paired:
             title += f", not adjusted for {joined(names)}"
         in_a, in_b = (side[:, 0].astype(int).tolist() for side in (a, b))
-        if fewest > 1 and not paired and _overstates(values, in_a, in_b):
-            title += " (p may be far too small: the smaller group varies more)"
+        if fewest > 1 and not paired and level_in_doubt(stacked[in_a], stacked[in_b]):
+            title += " (p may be too small: one group varies more, and is small or skewed)"
         yield Comparison(title, in_a, in_b, paired, contrast, covariates)
-
-
-def _overstates(values: xr.DataArray | xr.Dataset, a: list[int], b: list[int]) -> bool:
-    """Whether the pooled variance, on which the tests of maps rest, is typically too small.
-
-    Between groups of equal size, it gives the same standard error as Welch's test.
-    """
-    if len(a) == len(b):
-        return False
-    array = values.to_dataarray() if isinstance(values, xr.Dataset) else values
-    rows = array.transpose("recording", ...).values
-    of_a, of_b = (rows[side].var(axis=0, ddof=1).ravel() for side in (a, b))
-    pooled = np.average([of_a, of_b], axis=0, weights=[len(a) - 1, len(b) - 1])
-    varies = pooled > 0
-    welch = of_a[varies] / len(a) + of_b[varies] / len(b)
-    ratios = welch / (pooled[varies] * (1 / len(a) + 1 / len(b)))
-    return bool(varies.any() and np.median(ratios) > _TOLERATED)
 
 
 def cautions_on(cohort: Cohort, comparison: Comparison, measure: str, band: str = "") -> str:

@@ -70,7 +70,9 @@ def network_sentences(cohort: Cohort) -> Iterator[str]:
             "a range of thresholds and of densities, allowing for the range by the largest |t|, "
             "and compared edges by the network-based statistic, admitting those with "
             f"p < {settings.edge_p:g}. Each test used up to {settings.n_resamples:,} "
-            "relabellings of the subjects."
+            "relabellings of the subjects. Between groups t was Welch's, or had an HC3 error if "
+            "there were covariates, and the larger p from exchanging subjects and from flipping "
+            "signs counted."
         )
     if settings.component_band and cohort.analysis("component_network"):
         yield (

@@ -193,7 +193,7 @@ def _further_analyses(cohort: Cohort) -> Iterator[str]:
     if cohort.study.events and cohort.analysis("erp"):
         shown.append(
             "cluster-based permutation tests of the event-related maps, where there were enough "
-            "data (Maris and Oostenveld 2007)"
+            "data (Maris and Oostenveld 2007), with a t that allows groups unequal variances"
         )
     if shown:
         yield f"Outside these corrections, we also made {'; and '.join(shown)}."
