@@ -304,9 +304,14 @@ def _spiky_sources(data: Examined) -> tuple[Array, Array]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # a spiky source is found first
         _, unmixing, _ = fastica(
-            white[:, ::step].T, whiten=False, fun="cube", max_iter=30, random_state=0
+            white[:, ::step].T, whiten=False, fun=_cube, max_iter=30, random_state=0
         )
     return unmixing @ white, unmixing**2 @ sizes[kept] / sizes.sum()
+
+
+def _cube(y: Array) -> tuple[Array, Array]:
+    """FastICA's own ``"cube"``, without its slow ``y**3``."""
+    return y * y * y, 3 * (y * y).mean(axis=-1)
 
 
 INDICATORS: dict[str, Callable[[Examined], float]] = {

@@ -9,9 +9,9 @@ import numpy as np
 
 from compendium.cohort.base.recording import Recording, Source
 from compendium.cohort.preparing import head
-from compendium.cohort.preparing.prepare import evenly, prepare
+from compendium.cohort.preparing.prepare import prepare
 from compendium.cohort.preparing.runs import FitCache, Run
-from compendium.cohort.preparing.timeline import Spans
+from compendium.cohort.preparing.timeline import Spans, evenly
 from compendium.cohort.settings.study import Study
 
 DESCRIPTION = "Exported by compendium"

@@ -73,11 +73,12 @@ class Conditioner:
             yield self.resampled(block, int(first - start), spans)
 
     def _filtered(self, montage: Montage, eyes: list[str], start: int, stop: int) -> Array:
-        weights = np.vstack([*(each.unmixing for each in montage.components), montage.weights])
+        components = montage.components
+        unmixing = components.unmixing if components else montage.weights[:0]
         x = self.timeline.read(montage.inputs, start, stop)
         if montage.heartbeat:
             montage.heartbeat.subtract(x, start)
-        x = weights @ x
+        x = np.vstack([unmixing, montage.weights]) @ x
         if eyes:
             x = np.vstack([x, np.nan_to_num(self.timeline.read(eyes, start, stop))])
         if self._lines:
@@ -85,9 +86,9 @@ class Conditioner:
         if self._sections:
             pad = min(self._margin, stop - start - 1)
             x = sosfiltfilt(np.vstack(self._sections), x, padlen=pad)
-        sources, x = np.split(x, [len(montage.components)])
-        for component, source in zip(montage.components, sources, strict=True):
-            x[: len(montage.weights)] -= np.outer(component.pattern, component.artefact(source))
+        sources, x = np.split(x, [len(unmixing)])
+        if components:
+            x[: len(montage.weights)] -= components.patterns @ components.artefacts(sources)
         return x
 
     def resampled(self, block: Array, first: int, spans: Spans) -> Array:

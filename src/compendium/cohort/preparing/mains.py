@@ -20,7 +20,7 @@ def find_mains(pieces: Sequence[Array], sfreq: float) -> list[float]:
     """
     freqs, power = np.fft.rfftfreq(n := round(4 * sfreq), 1 / sfreq), 0.0
     for piece in pieces:
-        power += signal.periodogram(piece, sfreq, "hann", n, "linear")[1]
+        power += signal.periodogram(piece, sfreq, "hann", n)[1]
     # By chance, a mean over k pieces varies by one part in the root of k.
     least = 1 + max(5 / np.sqrt(len(pieces)), 0.5)
     return [

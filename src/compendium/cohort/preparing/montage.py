@@ -1,7 +1,7 @@
 """Which channels are analysed, and against which reference."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -20,15 +20,15 @@ CHAINS = ("Fp1 F7 T7 P7 O1", "Fp1 F3 C3 P3 O1", "Fz Cz Pz", "Fp2 F4 C4 P4 O2", "
 
 
 @dataclass(frozen=True)
-class Component:
-    """An independent component, a part of which is subtracted from a montage's outputs."""
+class Components:
+    """Independent components, a part of which is subtracted from a montage's outputs."""
 
     unmixing: Array
-    """The weights of the inputs that give its time course."""
-    pattern: Array
-    """Its weight in each output."""
-    artefact: Callable[[Array], Array]
-    """From its time course to the part that is subtracted."""
+    """``(components, inputs)``: the weights that give their time courses."""
+    patterns: Array
+    """``(outputs, components)``."""
+    artefacts: Callable[[Array], Array]
+    """From their time courses to the parts that are subtracted."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Montage:
     weights: Array
     """A row for each output. Where those are not potentials, as many rows follow that are, since
     the amplitude limits are in µV."""
-    components: list[Component] = field(default_factory=list)
+    components: Components | None = None
     heartbeat: Heartbeat | None = None
 
     @property

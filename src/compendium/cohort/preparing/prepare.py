@@ -13,6 +13,7 @@ import numpy as np
 from compendium.cohort.base.recording import Loaded, Prepared, Recording, Source, Trials
 from compendium.cohort.preparing.montage import Montage, derive
 from compendium.cohort.preparing.runs import FitCache, Run
+from compendium.cohort.preparing.timeline import evenly
 from compendium.cohort.readers import read
 from compendium.cohort.readers.positions import places_of
 from compendium.cohort.settings.overrides import NO_OVERRIDE
@@ -105,11 +106,6 @@ def _spread(rows: list[Row], column: str, most: int) -> list[int]:
         if column in row:
             row[column] = int((runs[kept] == index).sum())
     return kept
-
-
-def evenly(count: int, most: int) -> list[int]:
-    """At most so many indices, spread evenly from the first to the last."""
-    return np.linspace(0, count - 1, min(most, count)).round().astype(int).tolist()
 
 
 def _chosen(values: Array, indices: list[int]) -> Array:

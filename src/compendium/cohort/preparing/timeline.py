@@ -68,7 +68,8 @@ class Timeline:
             self.start = min(round(study.segment.start * self.sfreq), total)
             if study.segment.duration:
                 self.stop = min(self.start + round(study.segment.duration * self.sfreq), total)
-        self._epochs: Array | None = None
+        self._held: Array | None = None
+        """The samples of a file of epochs, or of a short one, which is read only once."""
         self._check_size(study)
 
     @property
@@ -80,18 +81,21 @@ class Timeline:
         """Some channels between two samples, in microvolts."""
         picks = [self.signal.ch_names.index(name) for name in channels]
         try:
-            if not self.epoch:
-                return 1e6 * self.signal.get_data(picks, start, stop, verbose="error")
-            if self._epochs is None:
+            if self._held is None:
                 every = np.arange(len(self.signal.ch_names))
-                self._epochs = np.hstack(self.signal.get_data(every, verbose="error"))
+                if self.epoch:
+                    self._held = np.hstack(self.signal.get_data(every, verbose="error"))
+                elif len(every) * self.stop <= BLOCK:
+                    self._held = self.signal.get_data(every, 0, self.stop, verbose="error")
+                else:
+                    return 1e6 * self.signal.get_data(picks, start, stop, verbose="error")
         except MemoryError:
             raise
         except Exception as error:
             raise UnreadableError(
                 f"its samples from {start / self.sfreq:g} s on cannot be read ({error})"
             ) from error
-        return 1e6 * self._epochs[picks, start:stop]
+        return 1e6 * self._held[picks, start:stop]
 
     def annotated(self) -> Samples:
         """``(start, stop)`` of each stretch marked as bad. A splice has no length."""
@@ -219,3 +223,8 @@ def _joined(stretches: Iterable[Stretch]) -> list[Stretch]:
 
 
 Tape = Timeline  # its released name
+
+
+def evenly(count: int, most: int) -> list[int]:
+    """At most so many indices, spread evenly from the first to the last."""
+    return np.linspace(0, count - 1, min(most, count)).round().astype(int).tolist()

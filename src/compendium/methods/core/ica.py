@@ -84,7 +84,7 @@ def ica(
     signals = as_signals(data, sfreq, min_channels=2)
     centred = signals.centred()
     joined = np.concatenate(centred, axis=-1)
-    whitening = _whitening(joined, n_components)
+    whitening = whitening_of(joined, n_components)
     start = int(np.random.default_rng(seed).integers(2**31))
     unmixing, iterations = _unmix(whitening @ joined, method, start)
     unmixing = unmixing @ whitening
@@ -121,8 +121,15 @@ def rank(values: Array) -> int:
     return int(np.linalg.matrix_rank(joined @ joined.T, rtol=_RANK_TOLERANCE**2, hermitian=True))
 
 
-def _whitening(joined: Array, n_components: int | None) -> Array:
-    """The matrix that gives the leading principal components, each with unit variance."""
+def whitening_of(joined: Array, n_components: int | None) -> Array:
+    """The matrix that gives the leading principal components, each with unit variance.
+
+    Examples
+    --------
+    >>> values = np.random.default_rng(0).normal(0, 5, (4, 100))
+    >>> np.allclose(np.cov(whitening_of(values, 3) @ values), np.eye(3))
+    True
+    """
     available = rank(joined)
     count = available if n_components is None else check_count("n_components", n_components, 2)
     if available < 2:

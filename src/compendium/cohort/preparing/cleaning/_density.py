@@ -1,23 +1,44 @@
-"""Picard's own density, in single precision, in which NumPy's exp, log and tanh are far quicker."""
+"""Picard's own density, 1 / cosh(y), in loops that need almost no call of exp, log or tanh."""
 
 import numpy as np
 
+from compendium.methods.core.compiling import njit
 from compendium.methods.core.inputs import Array
+
+_COMPILED = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+_FACTORS = 1000
+"""The product of so many numbers between 1 and 2 cannot overflow."""
+
+
+@_COMPILED
+def _decay(y: float) -> float:
+    """exp(−2|y|) within 1e-7: the series of its 32nd root, squared five times."""
+    u = -min(abs(y), 12.0) / 16
+    return (1 + u * (1 + u / 2 * (1 + u / 3 * (1 + u / 4 * (1 + u / 5))))) ** 32
 
 
 class LogCosh:
-    """The density 1 / cosh(y), as Picard's argument ``fun`` takes one."""
+    """What Picard's argument ``fun`` takes."""
 
-    def log_lik(self, y: Array) -> Array:
-        """The mean of log(2 cosh y), which is all that Picard uses, summed in full precision."""
-        size = np.abs(y, dtype=np.float32)
-        rest = np.exp(-2 * size)
-        rest += 1
-        size += np.log(rest, out=rest)
-        return np.asarray(size.mean(dtype=float))
+    @staticmethod
+    @_COMPILED
+    def log_lik(y: Array) -> float:
+        """The mean of log(2 cosh y) = |y| + log(1 + exp(−2|y|)), which is all that Picard uses."""
+        total = 0.0
+        for start in range(0, len(y), _FACTORS):
+            part = y[start : start + _FACTORS]
+            product = 1.0
+            for i in range(len(part)):
+                total += abs(part[i])
+                product *= 1 + _decay(part[i])
+            total += np.log(product)
+        return total / len(y)
 
-    def score_and_der(self, y: Array) -> tuple[Array, Array]:
+    @staticmethod
+    @_COMPILED
+    def score_and_der(y: Array) -> tuple[Array, Array]:
         """The first and second derivatives of log cosh y."""
-        score = np.tanh(y, dtype=np.float32)
-        slope = np.square(score)
-        return score, np.subtract(1, slope, out=slope)
+        score = np.empty_like(y)
+        for i in range(y.size):
+            score.flat[i] = np.copysign(2 / (1 + _decay(y.flat[i])) - 1, y.flat[i])
+        return score, 1 - score * score

@@ -2,17 +2,16 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Any
 
-import mne
 import numpy as np
 import xarray as xr
+from picard import picard
 from scipy import linalg, signal
 
 from compendium.cohort.preparing.cleaning import iclabel
 from compendium.cohort.preparing.cleaning._density import LogCosh
-from compendium.cohort.preparing.head import Places, as_raw
-from compendium.methods.core.ica import rank
+from compendium.cohort.preparing.head import Places
+from compendium.methods.core.ica import rank, whitening_of
 from compendium.methods.core.inputs import Array
 
 SURE = 0.8
@@ -28,6 +27,9 @@ PULSE = "regular beats"
 """The evidence for a component that shows the heart by its rhythm."""
 _MOST_SAMPLES = 40_000
 _SAMPLES_PER_WEIGHT = 10
+_STAGES = ((4, 1e-2), (1, 5e-3))
+"""Every how-manieth sample a stage of the fit takes, and the gradient at which it stops. Going on
+to 1e-3 moves the artefact components about as much as another seed does."""
 
 
 def n_components(pieces: Array) -> int:
@@ -56,14 +58,15 @@ def find_artefacts(
     x = np.hstack(list(pieces - pieces.mean(axis=2, keepdims=True)))
     picks = np.eye(len(names))[[names.index(name) for name in placed]]
     average = picks - picks.mean(axis=0)
-    raw = as_raw(1e-6 * average @ x, placed, places, sfreq)
-    ica = _decompose(raw, n_components(picks @ pieces), seed)
-    weights = ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_]
+    weights = _decompose(average @ x, n_components(picks @ pieces), seed)
     unmixing = weights @ average
     xyz = np.array([places[name] for name in placed])
-    chances = iclabel.probabilities(np.linalg.pinv(weights), unmixing @ x, xyz, round(sfreq))
-    unmixing /= (unmixing @ x).std(axis=1, keepdims=True)
-    like_eyes = _likeness(unmixing @ x, eyes, sfreq)
+    sources = unmixing @ x
+    chances = iclabel.probabilities(np.linalg.pinv(weights), sources, xyz, round(sfreq))
+    sizes = sources.std(axis=1, keepdims=True)
+    unmixing /= sizes
+    sources /= sizes
+    like_eyes = _likeness(sources, eyes, sfreq)
     kinds, evidence = _label(chances, like_eyes)
     for index in np.flatnonzero((kinds == "") | (kinds == "heart")):
         if has_pulse(unmixing[index]):
@@ -71,7 +74,7 @@ def find_artefacts(
             evidence[index] = PULSE
             break
     doubt = np.maximum(chances[:, 1:-1].sum(axis=1), like_eyes)  # all but brain and other
-    mixing = _patterns(unmixing @ x, x)
+    mixing = _patterns(sources, x)
     # The recombined components follow ICA's own, which stay, since an override may name them.
     rest = kinds == ""
     recombined = unmixing[rest]
@@ -99,17 +102,25 @@ def find_artefacts(
     )
 
 
-def _decompose(raw: Any, count: int, seed: int) -> Any:
-    """Extended Infomax, by Picard's quicker steps. It ignores time, so samples can be skipped."""
-    options = {"ortho": False, "extended": True, "tol": 1e-3, "fun": LogCosh(), "check_fun": False}
-    ica = mne.preprocessing.ICA(
-        count, method="picard", fit_params=options, max_iter=150, rng=seed, verbose="error"
-    )
+def _decompose(x: Array, count: int, seed: int) -> Array:
+    """The weights of extended Infomax, by Picard's quicker steps, with the largest source first.
+
+    The fit ignores time, so it can skip samples, and go most of its way on a few of them.
+    """
+    whitening = whitening_of(x, count)
+    white = whitening @ x[:, :: -(-x.shape[1] // _MOST_SAMPLES)]
+    model = {"ortho": False, "extended": True, "whiten": False, "random_state": seed}
+    unmixing = None
     with warnings.catch_warnings():
         # Nearly Gaussian components never settle. Artefacts are far from Gaussian, and do early.
         warnings.filterwarnings("ignore", "Picard did not converge")
         warnings.filterwarnings("ignore", "Using a different density")  # it is the same one
-        return ica.fit(raw, decim=-(-int(raw.n_times) // _MOST_SAMPLES), verbose="error")
+        for step, tol in _STAGES:
+            options = {"tol": tol, "max_iter": 150, "w_init": unmixing, "check_fun": False}
+            _, unmixing, sources = picard(white[:, ::step], LogCosh(), **model, **options)
+    weights = unmixing @ whitening
+    sizes = np.linalg.norm(np.linalg.pinv(weights), axis=0) * sources.std(axis=1)
+    return x.std() * weights[np.argsort(-sizes)]  # on MNE's scale, on which ICLabel's spectra rest
 
 
 def _label(chances: Array, like_eyes: Array) -> tuple[Array, Array]:

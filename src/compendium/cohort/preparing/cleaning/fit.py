@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import signal
 
 from compendium.cohort.preparing import head
 from compendium.cohort.preparing.cleaning import blinks, heart
@@ -24,12 +23,13 @@ from compendium.cohort.preparing.filtering import Conditioner
 from compendium.cohort.preparing.mains import find_mains, harmonics
 from compendium.cohort.preparing.montage import Montage, of_type, unchanged
 from compendium.cohort.preparing.screening import Faults
-from compendium.cohort.preparing.timeline import BLOCK, Samples, Spans, Timeline
+from compendium.cohort.preparing.timeline import BLOCK, Samples, Spans, Timeline, evenly
 from compendium.cohort.settings.cleaning import DRIFT
 from compendium.cohort.settings.events import Events
 from compendium.cohort.settings.preparation import Filter
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
+from compendium.methods.core.density import welch_density
 from compendium.methods.core.electrodes import front_to_back
 from compendium.methods.core.inputs import Array
 
@@ -141,8 +141,7 @@ class Fitter:
                 f"it cannot be cleaned: it has no {length / timeline.sfreq:.3g} s that are not "
                 "marked as bad and in which no channel is missing, flat or clipped"
             )
-        chosen = np.linspace(0, len(starts) - 1, min(most, len(starts))).round().astype(int)
-        return replace(spans, starts=starts[chosen])
+        return replace(spans, starts=starts[evenly(len(starts), most)])
 
     def _cut(
         self, spans: Spans, montage: Montage, study: Study, lines: list[float], eyes: list[str]
@@ -249,8 +248,9 @@ class Fitter:
         step = timeline.epoch or BLOCK // len(names)
         for start in range(timeline.start, timeline.stop, step):
             x = timeline.read(names, start, min(start + step, timeline.stop))
-            held = pd.DataFrame(np.where(np.isfinite(x), x, np.nan).T).ffill().bfill()
-            yield start, held.fillna(0).to_numpy().T
+            if not (known := np.isfinite(x)).all():
+                x = pd.DataFrame(x.T).where(known.T).ffill().bfill().fillna(0).to_numpy().T
+            yield start, x
 
     def _blinks(self, watched: list[str], limits: Array) -> Samples:
         sfreq = self.timeline.sfreq
@@ -320,15 +320,14 @@ class Fitter:
                 self._cut(spans, cleaned, drift, self.lines, []),
             ]
         )
-        both = both - both.mean(axis=3, keepdims=True)
+        both = (both - both.mean(axis=3, keepdims=True)).astype(np.float32)
         n = min(round(PIECE * self.rate), spans.n_out)
-        spectra = [[signal.welch(x, self.rate, nperseg=n)[1].mean(0) for x in s] for s in both]
+        spectra = [[welch_density(x, self.rate, PIECE)[1].mean(0) for x in s] for s in both]
         worst = int(np.abs(both[0] - both[1]).mean(axis=(1, 2)).argmax())
-        spread = np.linspace(0, len(names) - 1, _SHOWN_CHANNELS).round().astype(int)
-        shown = sorted({*spread, *map(names.index, interpolated(fit)[:4])})
+        shown = sorted({*evenly(len(names), _SHOWN_CHANNELS), *map(names.index, interpolated(fit)[:4])})
         return xr.Dataset(
             {
-                "traces": (("stage", "shown", "time"), both[:, worst, shown].astype(np.float32)),
+                "traces": (("stage", "shown", "time"), both[:, worst, shown]),
                 "spectrum": (("stage", "freq"), np.mean(spectra, axis=1)),
             },
             coords={

@@ -4,10 +4,13 @@ These are the features of Pion-Tonachini et al. (2019). mne-icalabel computes th
 holds us to its result, but it takes one pixel at a time and fails below 100 Hz.
 """
 
+import os
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal, special
 
+from compendium.cohort.base.processes import environment_kept
 from compendium.methods.core.inputs import Array
 
 CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
@@ -22,11 +25,14 @@ def probabilities(maps: Array, sources: Array, xyz: Array, sfreq: int) -> Array:
     """``(components, classes)`` from ``(channels, components)`` maps and the sources in µV."""
     from mne_icalabel.iclabel import run_iclabel
 
+    sources = sources.astype(np.float32)  # as the network is
     images = _images(maps, xyz)[:, :, None]
     spectra = _spectra(sources, sfreq).T[None, :, None]
     correlations = _autocorrelations(sources, sfreq).T[None, :, None]
-    # The network was trained on features that reach 0.99.
-    return run_iclabel(0.99 * images, 0.99 * spectra, 0.99 * correlations, backend="onnx")
+    with environment_kept():
+        os.environ["ORT_INTRA_OP_NUM_THREADS"] = "1"  # a job has one core, and idle threads spin
+        # The network was trained on features that reach 0.99.
+        return run_iclabel(0.99 * images, 0.99 * spectra, 0.99 * correlations, backend="onnx")
 
 
 def _images(maps: Array, xyz: Array) -> Array:

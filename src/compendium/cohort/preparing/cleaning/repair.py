@@ -1,15 +1,15 @@
 """Putting a fitted cleaning in front of a montage."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import xarray as xr
 
 from compendium.cohort.base.labels import counted
-from compendium.cohort.preparing.cleaning.subtraction import artefact_in
-from compendium.cohort.preparing.montage import Component, Heartbeat, Montage
+from compendium.cohort.preparing.cleaning.subtraction import artefacts_in
+from compendium.cohort.preparing.montage import Components, Heartbeat, Montage
 from compendium.wording import joined
 
 CHOSEN = "chosen"
@@ -18,36 +18,31 @@ CHOSEN = "chosen"
 
 def repaired(montage: Montage, fit: xr.Dataset, sfreq: float) -> Montage:
     """The same outputs, from the good channels alone and less their artefact components."""
-    inputs = fit["input"].values.tolist()
     weights = montage.weights @ fit["rebuilding"].sel(output=montage.inputs).values
-    components = []
+    # A fault in a channel that is not used must not cost a window.
+    used = np.any([*weights, *fit.get("unmixing", [])], axis=0)
+    components = None
     if kinds := kinds_of(fit):
         whole = (np.array(kinds) == CHOSEN) | bool(fit.attrs["whole"])
         mixing = fit["mixing"].values[:, whole]
         unmixing = fit["unmixing"].values[whole]
         weights = weights - weights @ mixing @ np.linalg.pinv(unmixing @ mixing) @ unmixing
-        for index in np.flatnonzero(~whole):
-            artefact = partial(
-                artefact_in,
-                kind=kinds[index],
-                freqs=fit["background_freq"].values,
-                background=fit["background"].values[index],
+        if not whole.all():
+            rest = fit.isel(component=~whole)
+            artefacts = partial(
+                artefacts_in,
+                kinds=rest["kind"].values,
+                freqs=rest["background_freq"].values,
+                backgrounds=rest["background"].values,
                 sfreq=sfreq,
             )
-            pattern = weights @ fit["mixing"].values[:, index]
-            components.append(Component(fit["unmixing"].values[index], pattern, artefact))
-    # A fault in a channel that is not used must not cost a window.
-    used = np.any([*weights, *(each.unmixing for each in components)], axis=0)
+            patterns = weights @ rest["mixing"].values
+            components = Components(rest["unmixing"].values[:, used], patterns, artefacts)
     heartbeat = None
     if "beats" in fit:
         heartbeat = Heartbeat(fit["beats"].values.astype(np.int64), fit["beat"].values[used])
-    return replace(
-        montage,
-        heartbeat=heartbeat,
-        inputs=[name for name, needed in zip(inputs, used, strict=True) if needed],
-        weights=weights[:, used],
-        components=[replace(each, unmixing=each.unmixing[used]) for each in components],
-    )
+    needed = list(compress(fit["input"].values.tolist(), used))
+    return Montage(needed, montage.outputs, weights[:, used], components, heartbeat)
 
 
 def interpolated(fit: xr.Dataset) -> list[str]:

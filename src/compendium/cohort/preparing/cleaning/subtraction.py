@@ -42,17 +42,21 @@ def backgrounds(sources: Array, kinds: Array, sfreq: float) -> tuple[Array, Arra
     return freqs, quiet
 
 
-def artefact_in(source: Array, kind: str, freqs: Array, background: Array, sfreq: float) -> Array:
-    """The part of one component's time course that stands out from its background."""
-    n = min(round(_FRAME * sfreq), len(source))
+def artefacts_in(
+    sources: Array, kinds: Array, freqs: Array, backgrounds: Array, sfreq: float
+) -> Array:
+    """The part of each component's time course that stands out from its background."""
+    n = min(round(_FRAME * sfreq), sources.shape[1])
     frames = {"fs": sfreq, "nperseg": n, "noverlap": 3 * n // 4, "scaling": "psd"}
-    own, _, cells = signal.stft(source - np.median(source), boundary="even", **frames)
-    power = ndimage.uniform_filter(2 * np.abs(cells) ** 2, 3)
-    excess = np.maximum(power / np.interp(own, freqs, background)[:, None], 1)
-    if kind == "muscle":
-        excess[own < MUSCLE_FROM] = 1
-    # Muscle can last, so it is turned down to the background's power and leaves no hole. Blinks
-    # and beats are brief and may follow a stimulus, so they go lower, by Wiener's gain.
-    kept = 1 / np.sqrt(excess) if kind == "muscle" else 1 / excess
-    artefact = np.where(excess > STANDS_OUT[kind], cells * (1 - kept), 0)
-    return signal.istft(artefact, **frames)[1][: len(source)]
+    centred = sources - np.median(sources, axis=1, keepdims=True)
+    own, _, spectrograms = signal.stft(centred, boundary="even", **frames)
+    for cells, kind, background in zip(spectrograms, kinds, backgrounds, strict=True):
+        power = ndimage.uniform_filter(2 * np.abs(cells) ** 2, 3)
+        excess = np.maximum(power / np.interp(own, freqs, background)[:, None], 1)
+        if kind == "muscle":
+            excess[own < MUSCLE_FROM] = 1
+        # Muscle can last, so it is turned down to the background's power and leaves no hole.
+        # Blinks and beats are brief and may follow a stimulus, so they go lower, by Wiener's gain.
+        kept = 1 / np.sqrt(excess) if kind == "muscle" else 1 / excess
+        cells *= np.where(excess > STANDS_OUT[kind], 1 - kept, 0)
+    return signal.istft(spectrograms, **frames)[1][:, : sources.shape[1]]
