@@ -75,6 +75,7 @@ def ours(folder, seconds=None):
 
 def main():
     mne.set_log_level("error")
+    os.environ["ORT_INTRA_OP_NUM_THREADS"] = "1"  # or the script pays for threads that only wait
     warnings.simplefilter("ignore")
     times = []
     with tempfile.TemporaryDirectory() as name, threadpool_limits(1):

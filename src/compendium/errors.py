@@ -23,8 +23,12 @@ class UnreadableError(InputError):
     """One recording cannot be read; the rest of the cohort can go on."""
 
 
-class OverrideError(InputError):
-    """An override does not fit its file. That is the study's fault, so the run stops."""
+class OverrideError(UnreadableError):
+    """An override does not fit its file, which is left out until the study is corrected."""
+
+    def __str__(self) -> str:
+        """The reason, as it stands beside the file's name."""
+        return f"its line in overrides does not fit: {super().__str__()}"
 
 
 class BuildError(RuntimeError):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from compendium.cohort.base.labels import listed
 from compendium.cohort.comparing.cautions import with_cautions
 from compendium.cohort.comparing.claims import NEWER, judged
 from compendium.cohort.comparing.classification import (
@@ -84,6 +85,12 @@ class Cohort(Measured):
             notes.append(
                 Note("This cap allows no other reference, so robustness is unknown.", "robustness")
             )
+        for name, other in self._usable_alternatives().items():
+            lost = other.runs.query("status != 'ok'").drop_duplicates("file")
+            lost = lost[lost["file"].isin(self.runs.query("status == 'ok'")["file"])]
+            for reason, files in lost.groupby("reason")["file"]:
+                text = f"The alternative {name} is tested without {listed(files)}: {reason}."
+                notes.append(Note(text, "robustness"))
         if self.study.classify:
             notes += [Note(text, "classify") for text in refusals(self.table, self.design)]
         if in_blocks(self):

@@ -9,7 +9,7 @@ from scipy import signal
 
 from compendium import InputError
 from compendium.cohort.preparing import filtering as conditioning
-from compendium.cohort.preparing import prepare, screening
+from compendium.cohort.preparing import prepare, screening, timeline
 from compendium.cohort.preparing.timeline import Timeline
 from compendium.cohort.settings.preparation import Reject
 from compendium.cohort.settings.study import Study
@@ -177,7 +177,7 @@ def test_limits_are_refused_from_the_header():
 
 
 def test_a_long_recording_is_not_held_in_memory(noise, write_fif, open_cohort, monkeypatch):
-    for module in (conditioning, screening):
+    for module in (conditioning, screening, timeline):
         monkeypatch.setattr(module, "BLOCK", 30_000)
     monkeypatch.setattr(prepare, "_MOST_IN_MEMORY", 1000)
     x = noise(samples=200_000)
@@ -197,11 +197,11 @@ def test_a_flat_stretch_is_found_wherever_the_blocks_fall(start, length, block):
     x = np.random.default_rng(0).standard_normal((2, 1000))
     x[1, start : start + length] = 0.125
     raw = mne.io.RawArray(x * 1e-6, mne.create_info(["C3", "C4"], 100, "eeg"), verbose="error")
-    timeline = Timeline(raw, Study(recordings="*"))
+    line = Timeline(raw, Study(recordings="*"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(screening, "BLOCK", block)
-        faults = screening.Faults(timeline, ["C3", "C4"], [], Reject())
-    windows = timeline.windows(1)
+        faults = screening.Faults(line, ["C3", "C4"], [], Reject())
+    windows = line.windows(1)
     overlaps = (windows.starts < start + length) & (windows.starts + 100 > start)
     expected = np.where(overlaps & (length >= 25), "flat", "")
     assert faults.reasons(windows, ["C3", "C4"]).tolist() == expected.tolist()

@@ -29,7 +29,7 @@ from compendium.cohort.registry import (
 )
 from compendium.cohort.settings.study import Study
 
-PREPARATION_VERSION = 4
+PREPARATION_VERSION = 5
 """Raise it when reading or preparation changes any number, so that the store is recomputed."""
 HASHES = "COMPENDIUM_HASHES"
 """The environment variable that names the file in which a build hands its hashes to chapters."""

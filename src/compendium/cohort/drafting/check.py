@@ -15,13 +15,13 @@ from compendium.cohort.drafting.summaries import HeaderSummary
 from compendium.cohort.preparing.channel_check import misspelt_channels
 from compendium.cohort.preparing.events import answers_to, matches
 from compendium.cohort.preparing.marking import marked
-from compendium.cohort.preparing.prepare import naming, preflight
+from compendium.cohort.preparing.prepare import preflight
 from compendium.cohort.preparing.runs import Run
 from compendium.cohort.readers import read
 from compendium.cohort.settings.overrides import NO_OVERRIDE
 from compendium.cohort.settings.study import Study
 from compendium.cohort.settings.study_file import load_study
-from compendium.errors import InputError, OverrideError, UnreadableError, unknown
+from compendium.errors import InputError, UnreadableError, unknown
 from compendium.wording import span
 
 _MOST_IN_FULL = 4
@@ -74,16 +74,13 @@ class _Files:
             loaded, seconds = timed(read, source, self.study)
             self.reading.append(seconds)
             self.headers.append(HeaderSummary.of(loaded.signal, loaded.states))
-            with naming(source):
-                loaded = marked(loaded, self.study.overrides.get(source.name, NO_OVERRIDE))
+            loaded = marked(loaded, self.study.overrides.get(source.name, NO_OVERRIDE))
             found = preflight(loaded, self.study)
             for text in (*loaded.notes, *(text for text in found if not text.fatal)):
                 self.notes.setdefault(text, []).append(source.name)
             if fatal := [text for text in found if text.fatal]:
                 raise InputError(fatal[0])
             self._use(loaded, [replace(each, sources=(source,)) for each in recordings])
-        except OverrideError:
-            raise
         except InputError as error:
             remarks = self.unreadable if isinstance(error, UnreadableError) else self.unusable
             remarks.setdefault(str(error), []).append(source.name)

@@ -26,7 +26,7 @@ class Components:
     unmixing: Array
     """``(components, inputs)``: the weights that give their time courses."""
     patterns: Array
-    """``(outputs, components)``."""
+    """``(outputs, parts)``."""
     artefacts: Callable[[Array], Array]
     """From their time courses to the parts that are subtracted."""
 

@@ -18,7 +18,7 @@ from compendium.cohort.readers import read
 from compendium.cohort.readers.positions import places_of
 from compendium.cohort.settings.overrides import NO_OVERRIDE
 from compendium.cohort.settings.study import Study
-from compendium.errors import InputError, OverrideError, UnreadableError
+from compendium.errors import InputError, UnreadableError
 from compendium.methods.core.inputs import Array
 
 _MOST_IN_MEMORY = 25_000_000
@@ -59,7 +59,7 @@ def prepare(
     rows: list[Row] = [{"status": "ok", "reason": ""} for _ in recording.sources]
     runs: list[tuple[Run, Row]] = []
     for source, row in zip(recording.sources, rows, strict=True):
-        with _accounted(row), naming(source):
+        with _accounted(row):
             if source not in opened:
                 override = study.overrides.get(source.name, NO_OVERRIDE)
                 whole = Run(read(source, study), study, override)
@@ -151,21 +151,10 @@ def preflight(loaded: Loaded, study: Study) -> list[Problem]:
 
 
 @contextmanager
-def naming(source: Source) -> Iterator[None]:
-    """Say which file an override does not fit."""
-    try:
-        yield
-    except OverrideError as error:
-        raise OverrideError(f"overrides: {source.name}: {error}") from None
-
-
-@contextmanager
 def _accounted(row: Row) -> Iterator[None]:
     """Write a run's failure into its row instead of raising it, so that the other runs go on."""
     try:
         yield
-    except OverrideError:
-        raise
     except InputError as error:
         status = "unreadable" if isinstance(error, UnreadableError) else "excluded"
         row |= {"status": status, "reason": str(error)}

@@ -17,7 +17,8 @@ from compendium.wording import joined, span
 def cleaning_sentences(cohort: Cohort) -> Iterator[str]:
     """Each step that the study takes, with what it found, and then what the authors overruled."""
     yield from _automatic(cohort)
-    overrides = cohort.study.overrides.values()
+    used = set(cohort.runs.query("status == 'ok'")["file"])
+    overrides = [own for file, own in cohort.study.overrides.items() if file in used or own.exclude]
     counts = {
         ("channel", "marked as bad"): sum(len(each.bad_channels) for each in overrides),
         ("channel", "marked as good"): sum(len(each.good_channels) for each in overrides),
@@ -113,9 +114,10 @@ def _components(files: pd.DataFrame, steps: Clean) -> Iterator[str]:
     yield (
         "A component was an artefact if ICLabel (Pion-Tonachini et al. 2019; mne-icalabel "
         f"{version('mne-icalabel')}) gave eye, muscle or heart a probability of at least "
-        f"{components.SURE:g}, or if it correlated with an eye channel by {components.LIKE_EYES:g} "
-        "or more, or, without an ECG, if it beat like a heart. The other components were "
-        "recombined by their power above "
+        f"{components.SURE:g} (eye and heart only with an excess kurtosis over "
+        f"{components.BRIEF:g}), or if it correlated with an eye channel by "
+        f"{components.LIKE_EYES:g} or more, or, without an ECG, if it beat like a heart. "
+        "The other components were recombined by their power above "
         "20 Hz, and counted as muscle if their ratio of power at 20–70 Hz to that at 2–13 Hz was "
         f"{components.LIKE_MUSCLE:g} times the median component's."
     )

@@ -75,15 +75,8 @@ def likeness_to(blinks, account):
     return np.abs(np.corrcoef(blinks.std(axis=1), account["mixing"].values.T)[0, 1:])
 
 
-ICLABEL_ERRS = pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="ICLabel takes simulated EEG at F3 for an eye, by 0.82",
-)
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [pytest.param(0, marks=ICLABEL_ERRS), 1, 2, 3])
+@pytest.mark.parametrize("seed", range(4))
 def test_only_the_planted_blink_is_removed(seed, scalp):
     head = scalp(seed)
     x = head.eeg()

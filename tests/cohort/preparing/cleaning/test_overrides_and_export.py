@@ -48,14 +48,15 @@ def test_components_are_overruled_without_a_refit_and_followed_through_one(
         pattern = account["mixing"].isel(component=account["kind"].values == "chosen")
         assert abs(pattern).idxmax("input").item() in ("Fp1", "Fp2")
     assert "1 component removed wholly" in " ".join(methods_paragraphs(refitted))
-    with pytest.raises(InputError, match=r"a_raw\.fif: there is no component 99"):
-        cleaned(remove_components=[99])
-    with pytest.raises(InputError, match="no longer the decomposition"):
-        cleaned(remove_components=[eye], decomposition="ica000000")
+
+    def refusal(**override):
+        return open_cohort(clean="auto", overrides={file: override}).runs["reason"].item()
+
+    assert "there is no component 99" in refusal(remove_components=[99])
+    assert "no longer the decomposition" in refusal(keep_components=[eye], decomposition="ica000")
     # Another recording under the same name has other components under the same numbers.
     write_fif("a", head.eeg() + head.blinks()[::-1], 128, head.names)
-    with pytest.raises(InputError, match=f"changed what component {eye} means"):
-        cleaned(remove_components=[eye])
+    assert f"changed what component {eye} means" in refusal(remove_components=[eye])
 
 
 def test_channels_times_and_files_are_overruled_one_file_at_a_time(noise, write_fif, open_cohort):
@@ -68,11 +69,44 @@ def test_channels_times_and_files_are_overruled_one_file_at_a_time(noise, write_
     assert (row["channels_dropped"], row["dropped_annotated"]) == ("C4 (marked bad)", 2)
     assert [each.subject for each in cohort.computed] == ["a"]
     assert open_cohort(overrides={b: {"exclude": True}}).subjects == ("a",)
-    wrong = {"c_raw": {"c_raw.fif": {}}, "X9": {a: {"bad_channels": "X9"}}}
-    wrong["99 s is outside"] = {a: {"bad_times": [[99, 100]]}}
-    for name, overrides in wrong.items():
-        with pytest.raises(InputError, match=name):
-            open_cohort(overrides=overrides).write_tables()
+    with pytest.raises(InputError, match="c_raw"):
+        open_cohort(overrides={"c_raw.fif": {}}).write_tables()
+
+
+@pytest.mark.parametrize(
+    ("override", "why"),
+    [
+        ({"bad_channels": "X9"}, "X9"),
+        ({"bad_times": [[99, 100]]}, "99 s is outside"),
+        ({"remove_components": [3]}, "has no `clean`"),
+    ],
+)
+def test_an_override_that_does_not_fit_costs_only_its_file(
+    override, why, noise, write_fif, open_cohort
+):
+    write_fif("a", noise())
+    write_fif("b", noise(1))
+    cohort = open_cohort(overrides={"a_raw.fif": override})
+    assert set(cohort.table["subject"]) == {"b"}
+    assert list(cohort.quality["status"]) == ["unreadable", "ok"]
+    assert "overrides" in cohort.quality["reason"][0]
+    assert why in cohort.quality["reason"][0]
+
+
+@pytest.mark.slow
+def test_a_file_that_only_an_alternative_loses_is_named(scalp, write_fif, open_cohort):
+    head = scalp(seconds=24, sfreq=128)
+    write_fif("a", head.eeg() + head.blinks(), 128, head.names)
+    write_fif("b", head.eeg()[:, :1500], 128, head.names)
+    cohort = open_cohort(
+        clean="auto",
+        overrides={"a_raw.fif": {"keep_components": [0]}},
+        robustness={"short": {"segment": {"duration": 10}}},
+    )
+    assert set(cohort.table["subject"]) == {"a", "b"}
+    (note,) = (note for note in cohort.notes if note.kind == "robustness")
+    assert "short is tested without a_raw.fif" in note
+    assert "there is no component 0" in note
 
 
 @pytest.mark.parametrize("more", [{}, {"resample": 50}, {"max_windows": 3}])

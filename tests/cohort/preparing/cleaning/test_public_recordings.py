@@ -59,6 +59,17 @@ def test_untouched_recordings_hardly_change(originals, scalp):
     assert lost / len(originals) < 0.5
 
 
+def test_removing_muscle_adds_none_to_quiet_channels(real_data):
+    raw = mne.io.read_raw(real_data / "eegmmidb" / "S001R01.edf", verbose="error")
+    before, after = (
+        each.compute_psd(fmin=62, fmax=79, tmax=59, verbose="error").get_data().mean(axis=1)
+        for each in (raw, compendium.clean(raw)[0])
+    )
+    change = 10 * np.log10(after / before)
+    assert change.max() < 0.5
+    assert change.min() < -6
+
+
 def test_a_drafted_study_keeps_open_eyes_and_finds_their_alpha(real_data, tmp_path, command):
     for run in "12":
         shutil.copy(real_data / "eegmmidb" / f"S001R0{run}.edf", tmp_path)

@@ -6,16 +6,20 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 from picard import picard
-from scipy import linalg, signal
+from scipy import linalg, signal, stats
 
 from compendium.cohort.preparing.cleaning import iclabel
 from compendium.cohort.preparing.cleaning._density import LogCosh
+from compendium.cohort.preparing.cleaning.subtraction import TOP, above
 from compendium.cohort.preparing.head import Places
 from compendium.methods.core.ica import rank, whitening_of
 from compendium.methods.core.inputs import Array
 
 SURE = 0.8
 """The probability from which ICLabel is believed."""
+BRIEF = 1.0
+"""The excess kurtosis that blinks, saccades and beats exceed. ICA cannot separate Gaussian sources,
+so below it a map that looks like an eye's may be any mixture of EEG."""
 LIKE_EYES = 0.7
 """A component that correlates this much with an eye channel is an eye component."""
 LIKE_MUSCLE = 3.0
@@ -25,11 +29,18 @@ MOST_COMPONENTS = 40
 _ARTEFACTS = ("muscle", "eye", "heart")
 PULSE = "regular beats"
 """The evidence for a component that shows the heart by its rhythm."""
+_FAST = 20.0
+"""Hz. Above this, muscle is least mixed with EEG."""
 _MOST_SAMPLES = 40_000
 _SAMPLES_PER_WEIGHT = 10
-_STAGES = ((4, 1e-2), (1, 5e-3))
-"""Every how-manieth sample a stage of the fit takes, and the gradient at which it stops. Going on
-to 1e-3 moves the artefact components about as much as another seed does."""
+_MOST_STEPS = 150
+_ROUGHLY = {"tol": 1e-2, "max_iter": _MOST_STEPS}
+_THINNED = 4
+"""The rough fit takes one sample in so many."""
+_SETTLED = 1e-3
+_MOST_WORK = 16_000_000
+"""Steps × components × samples of the final fit. Only a large fit meets this limit, and going on
+would move its artefacts about as much as another seed does."""
 
 
 def n_components(pieces: Array) -> int:
@@ -67,7 +78,7 @@ def find_artefacts(
     unmixing /= sizes
     sources /= sizes
     like_eyes = _likeness(sources, eyes, sfreq)
-    kinds, evidence = _label(chances, like_eyes)
+    kinds, evidence = _label(chances, like_eyes, stats.kurtosis(sources, axis=1) > BRIEF)
     for index in np.flatnonzero((kinds == "") | (kinds == "heart")):
         if has_pulse(unmixing[index]):
             kinds[index] = "heart"
@@ -87,8 +98,10 @@ def find_artefacts(
     kinds = np.append(kinds, np.where(tilts >= LIKE_MUSCLE, "muscle", ""))
     evidence = np.append(evidence, [f"fast power × {tilt:.0f}" for tilt in tilts])
     mixing = np.pad(mixing, ((0, 0), (0, len(recombined))))
+    top = mixing.copy()
     if (muscle := kinds == "muscle").any():
-        mixing[:, muscle] = _patterns(_fast(sources[muscle], sfreq), _fast(x, sfreq))
+        for maps, edge in ((mixing, _FAST), (top, TOP)):
+            maps[:, muscle] = _patterns(above(sources[muscle], sfreq, edge), above(x, sfreq, edge))
     return xr.Dataset(
         {
             "kind": ("component", kinds.astype(str)),
@@ -96,6 +109,7 @@ def find_artefacts(
             "doubt": ("component", np.pad(doubt, (0, len(recombined)))),
             "basis": ("component", basis),
             "mixing": (("input", "component"), mixing),
+            "added_at_top": (("input", "component"), top - mixing),
             "unmixing": (("component", "input"), unmixing),
         },
         coords={"input": names},
@@ -109,26 +123,26 @@ def _decompose(x: Array, count: int, seed: int) -> Array:
     """
     whitening = whitening_of(x, count)
     white = whitening @ x[:, :: -(-x.shape[1] // _MOST_SAMPLES)]
-    model = {"ortho": False, "extended": True, "whiten": False, "random_state": seed}
-    unmixing = None
+    model = {"ortho": False, "extended": True, "whiten": False, "check_fun": False}
+    finely = {"tol": _SETTLED, "max_iter": min(_MOST_WORK // white.size, _MOST_STEPS)}
     with warnings.catch_warnings():
         # Nearly Gaussian components never settle. Artefacts are far from Gaussian, and do early.
         warnings.filterwarnings("ignore", "Picard did not converge")
         warnings.filterwarnings("ignore", "Using a different density")  # it is the same one
-        for step, tol in _STAGES:
-            options = {"tol": tol, "max_iter": 150, "w_init": unmixing, "check_fun": False}
-            _, unmixing, sources = picard(white[:, ::step], LogCosh(), **model, **options)
+        rough = picard(white[:, ::_THINNED], LogCosh(), random_state=seed, **model, **_ROUGHLY)[1]
+        _, unmixing, sources = picard(white, LogCosh(), w_init=rough, **model, **finely)
     weights = unmixing @ whitening
     sizes = np.linalg.norm(np.linalg.pinv(weights), axis=0) * sources.std(axis=1)
     return x.std() * weights[np.argsort(-sizes)]  # on MNE's scale, on which ICLabel's spectra rest
 
 
-def _label(chances: Array, like_eyes: Array) -> tuple[Array, Array]:
+def _label(chances: Array, like_eyes: Array, brief: Array) -> tuple[Array, Array]:
     """The kind of artefact that each component is, or nothing, and the evidence in words."""
     kinds, evidence = np.full((2, len(chances)), "", dtype=object)
     for index, (chance, likeness) in enumerate(zip(chances, like_eyes, strict=True)):
         likeliest = iclabel.CLASSES[chance.argmax()]
-        if likeliest in _ARTEFACTS and chance.max() >= SURE:
+        believed = _ARTEFACTS if brief[index] else ("muscle",)
+        if likeliest in believed and chance.max() >= SURE:
             kinds[index], evidence[index] = likeliest, f"ICLabel {chance.max():.2f}"
         elif likeness >= LIKE_EYES:
             kinds[index], evidence[index] = "eye", f"eye channel, r = {likeness:.2f}"
@@ -143,12 +157,7 @@ def _by_spectrum(sources: Array, sfreq: float) -> Array:
 
     Steady muscle is nearly Gaussian, so ICA leaves it spread over several components.
     """
-    return linalg.eigh(np.cov(_fast(sources, sfreq)), np.cov(sources))[1].T
-
-
-def _fast(x: Array, sfreq: float) -> Array:
-    """What lies above 20 Hz, where muscle is least mixed with EEG."""
-    return signal.sosfiltfilt(signal.butter(4, 20, "highpass", fs=sfreq, output="sos"), x)
+    return linalg.eigh(np.cov(above(sources, sfreq, _FAST)), np.cov(sources))[1].T
 
 
 def _patterns(sources: Array, x: Array) -> Array:

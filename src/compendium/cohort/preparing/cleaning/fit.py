@@ -324,7 +324,9 @@ class Fitter:
         n = min(round(PIECE * self.rate), spans.n_out)
         spectra = [[welch_density(x, self.rate, PIECE)[1].mean(0) for x in s] for s in both]
         worst = int(np.abs(both[0] - both[1]).mean(axis=(1, 2)).argmax())
-        shown = sorted({*evenly(len(names), _SHOWN_CHANNELS), *map(names.index, interpolated(fit)[:4])})
+        shown = sorted(
+            {*evenly(len(names), _SHOWN_CHANNELS), *map(names.index, interpolated(fit)[:4])}
+        )
         return xr.Dataset(
             {
                 "traces": (("stage", "shown", "time"), both[:, worst, shown]),

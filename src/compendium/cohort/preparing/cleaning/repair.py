@@ -36,7 +36,7 @@ def repaired(montage: Montage, fit: xr.Dataset, sfreq: float) -> Montage:
                 backgrounds=rest["background"].values,
                 sfreq=sfreq,
             )
-            patterns = weights @ rest["mixing"].values
+            patterns = weights @ np.hstack([rest["mixing"], rest["added_at_top"]])
             components = Components(rest["unmixing"].values[:, used], patterns, artefacts)
     heartbeat = None
     if "beats" in fit:

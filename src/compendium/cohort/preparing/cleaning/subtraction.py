@@ -15,10 +15,19 @@ STANDS_OUT = {"eye": 4.0, "heart": 4.0, "muscle": 2.0}
 """The multiple of the background's power from which a time and frequency is an artefact."""
 MUSCLE_FROM = 13.0
 """Hz. Below this, a muscle component is left alone."""
+TOP = 50.0
+"""Hz. Above this, muscle has a map of its own. The map below includes the little EEG that the
+component holds there, and up here would put muscle into channels that have none."""
 _FRAME = 0.5
 """Seconds: about the length of a blink."""
 _QUIET = 0.5
 """The share of the time that is taken to be free of blinks and beats."""
+
+
+def above(x: Array, sfreq: float, edge: float) -> Array:
+    """What lies above a frequency or, in a slow recording, in the top fifth of its spectrum."""
+    sections = signal.butter(4, min(edge, 0.4 * sfreq), "highpass", fs=sfreq, output="sos")
+    return signal.sosfiltfilt(sections, x, padlen=0)
 
 
 def backgrounds(sources: Array, kinds: Array, sfreq: float) -> tuple[Array, Array]:
@@ -45,7 +54,10 @@ def backgrounds(sources: Array, kinds: Array, sfreq: float) -> tuple[Array, Arra
 def artefacts_in(
     sources: Array, kinds: Array, freqs: Array, backgrounds: Array, sfreq: float
 ) -> Array:
-    """The part of each component's time course that stands out from its background."""
+    """The part of each component's time course that stands out from its background.
+
+    As many rows follow, which hold only the top of those parts' spectra.
+    """
     n = min(round(_FRAME * sfreq), sources.shape[1])
     frames = {"fs": sfreq, "nperseg": n, "noverlap": 3 * n // 4, "scaling": "psd"}
     centred = sources - np.median(sources, axis=1, keepdims=True)
@@ -59,4 +71,5 @@ def artefacts_in(
         # Blinks and beats are brief and may follow a stimulus, so they go lower, by Wiener's gain.
         kept = 1 / np.sqrt(excess) if kind == "muscle" else 1 / excess
         cells *= np.where(excess > STANDS_OUT[kind], 1 - kept, 0)
-    return signal.istft(spectrograms, **frames)[1][:, : sources.shape[1]]
+    artefacts = signal.istft(spectrograms, **frames)[1][:, : sources.shape[1]]
+    return np.vstack([artefacts, above(artefacts, sfreq, TOP)])
