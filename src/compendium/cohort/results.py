@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from compendium.cohort.base.labels import listed
 from compendium.cohort.comparing.cautions import with_cautions
 from compendium.cohort.comparing.claims import NEWER, judged
 from compendium.cohort.comparing.classification import (
@@ -36,7 +35,7 @@ from compendium.cohort.tabulating import tables
 from compendium.cohort.tabulating.blocks import ALONE, block_table, half_tables, in_blocks
 from compendium.cohort.tabulating.evidence import evidence_table
 from compendium.cohort.tabulating.measured import Measured
-from compendium.cohort.tabulating.notes import Note, mismatches
+from compendium.cohort.tabulating.notes import Note, lost_under, mismatches
 from compendium.errors import InputError
 from compendium.wording import joined
 
@@ -86,11 +85,7 @@ class Cohort(Measured):
                 Note("This cap allows no other reference, so robustness is unknown.", "robustness")
             )
         for name, other in self._usable_alternatives().items():
-            lost = other.runs.query("status != 'ok'").drop_duplicates("file")
-            lost = lost[lost["file"].isin(self.runs.query("status == 'ok'")["file"])]
-            for reason, files in lost.groupby("reason")["file"]:
-                text = f"The alternative {name} is tested without {listed(files)}: {reason}."
-                notes.append(Note(text, "robustness"))
+            notes += [Note(text, "robustness") for text in lost_under(name, other, self)]
         if self.study.classify:
             notes += [Note(text, "classify") for text in refusals(self.table, self.design)]
         if in_blocks(self):

@@ -58,6 +58,18 @@ def mismatches(cohort: Measured) -> list[Note]:
     return [Note(text, kind) for kind, texts in by_kind.items() for text in texts]
 
 
+def lost_under(name: str, alternative: Measured, cohort: Measured) -> Iterator[str]:
+    """The files that a study uses and one of its alternatives cannot, by reason."""
+    used = set(cohort.runs.query("status == 'ok'")["file"])
+    lost: dict[str, set[str]] = {}
+    for each in alternative.planner.recordings:
+        for source, row in zip(each.sources, alternative.planner.account(each).rows, strict=True):
+            if row["status"] != "ok" and source.name in used:
+                lost.setdefault(row["reason"], set()).add(source.name)
+    for why, files in lost.items():
+        yield f"The alternative {name} is tested without {listed(sorted(files))}: {why}."
+
+
 def _design(cohort: Measured) -> Iterator[str]:
     for kind in ("groups", "conditions"):
         empty = [
