@@ -160,7 +160,7 @@ class Planner:
         ]
         return digest(
             self.recipe(name),
-            [each.model_dump(exclude_defaults=True) for each in overrides],
+            [each.decisions for each in overrides],
             caps[:1] if name in all_measures() else caps,
             [recording.subject, recording.condition],
             [[source.name, source.kind, source.details] for source in recording.sources],

@@ -17,6 +17,8 @@ from compendium.cohort.settings.study import Study
 DESCRIPTION = "Exported by compendium"
 _TO_SI = {"eeg": 1e-6, "csd": 1e-2}
 """From µV to V, and from µV/cm² to V/m²."""
+_INSET = (0.4, -0.4)
+"""Samples. FIF rounds times, and a bad stretch that touched a good window would cost it in MNE."""
 
 
 def as_mne(
@@ -83,8 +85,11 @@ def _raw(run: Run, reasons: Any) -> Any:
     # An event that began before the segment is left out: cut short, it would begin too late.
     for begin, end, name in dict.fromkeys([*_events(run), *_dropped(run, reasons)]):
         if timeline.start <= round(begin) < timeline.stop:
-            onset = raw.first_time + (begin - timeline.start) / timeline.sfreq
-            raw.annotations.append(onset, (min(end, timeline.stop) - begin) / timeline.sfreq, name)
+            edges = (np.array([begin, min(end, timeline.stop)]) - timeline.start) * ratio
+            if name.startswith("BAD_") and np.ptp(edges.round()):
+                edges = edges.round() + _INSET
+            onset, offset = raw.first_time + edges / timeline.rate
+            raw.annotations.append(onset, offset - onset, name)
     return raw
 
 

@@ -1,6 +1,6 @@
 """The researcher's corrections to what screening and cleaning made of one file."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import NonNegativeInt, model_validator
 
@@ -34,6 +34,12 @@ class Override(Settings):
     def components(self) -> list[int]:
         """The numbers of all the components that it names."""
         return self.remove_components + self.keep_components
+
+    @property
+    def decisions(self) -> dict[str, Any]:
+        """What it changes, which is nothing if the report's line was pasted as it stood."""
+        idle = None if self.components else {"decomposition"}
+        return self.model_dump(exclude_defaults=True, exclude=idle)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

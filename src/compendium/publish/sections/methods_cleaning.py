@@ -28,10 +28,7 @@ def cleaning_sentences(cohort: Cohort) -> Iterator[str]:
         ("file", "excluded"): sum(each.exclude for each in overrides),
     }
     if made := [f"{counted(n, noun)} {what}" for (noun, what), n in counts.items() if n]:
-        files = sum(
-            bool(each.model_dump(exclude_defaults=True, exclude={"decomposition"}))
-            for each in overrides
-        )
+        files = sum(bool(each.decisions) for each in overrides)
         yield f"We overrode the automatic choices in {counted(files, 'file')}: {joined(made)}."
 
 

@@ -68,6 +68,8 @@ def test_channels_times_and_files_are_overruled_one_file_at_a_time(noise, write_
     row = cohort.quality.iloc[0]
     assert (row["channels_dropped"], row["dropped_annotated"]) == ("C4 (marked bad)", 2)
     assert [each.subject for each in cohort.computed] == ["a"]
+    pasted = open_cohort(overrides={b: {"bad_times": [], "decomposition": "ica000"}})
+    assert (len(pasted.quality), pasted.computed) == (2, set())
     assert open_cohort(overrides={b: {"exclude": True}}).subjects == ("a",)
     with pytest.raises(InputError, match="c_raw"):
         open_cohort(overrides={"c_raw.fif": {}}).write_tables()
@@ -123,6 +125,19 @@ def test_mne_cuts_our_windows_from_the_export(more, noise, write_fif, open_cohor
     np.testing.assert_allclose(centred(theirs.get_data(units="uV")), windows(cohort), atol=1e-3)
     with pytest.raises(InputError, match="holds none of the study's recordings"):
         list(export(cohort, tmp_path / "in"))
+
+
+@pytest.mark.parametrize("start", [0, 0.37])
+def test_mne_loses_no_window_beside_a_dropped_one(start, noise, write_fif, open_cohort, tmp_path):
+    write_fif("a", noise(), marks=[(at, 0.1, "BAD_cough") for at in (3, 7.5, 12, 16.5)])
+    cohort = open_cohort(window=1.13, segment={"start": start})
+    (path,) = export(cohort, tmp_path / "export")
+    raw = mne.io.read_raw(path, verbose="error")
+    starts = raw.first_samp + np.arange(0, raw.n_times, 113)
+    events = np.column_stack([starts, 0 * starts, 0 * starts + 1])
+    theirs = mne.Epochs(raw, events, tmin=0, tmax=1.12, baseline=None, verbose="error")
+    x = theirs.get_data(units="uV", verbose="error")
+    np.testing.assert_allclose(centred(x), windows(cohort), atol=1e-3)
 
 
 @pytest.mark.parametrize("rate", [30, 40, 64, 100])
