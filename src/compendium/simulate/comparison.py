@@ -15,7 +15,7 @@ _BATCH = 8  # realizations scored together, which lend each other their uncouple
 _DRAWS = 200  # bootstrap samples
 
 
-@documented({"truths": ("sequence of str", "The kinds of coupling; by default, all of them.")})
+@documented("truths : sequence of str\n    The kinds of coupling; by default, all of them.")
 def score_truths(
     *,
     seconds: Sequence[float],

@@ -21,13 +21,11 @@ MODULES = (
 )
 """The channels that share a rhythm in :func:`modular_recording`."""
 
-_ARGUMENTS = {
-    "duration": (
-        "float",
-        "The length of the recording, in seconds.",
-    ),
-}
-"""The argument that the recordings share."""
+# The argument that the recordings share.
+_ARGUMENTS = """
+duration : float
+    The length of the recording, in seconds.
+"""
 
 
 @documented(_ARGUMENTS)

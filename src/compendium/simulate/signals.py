@@ -15,17 +15,13 @@ from compendium.methods.core.interface import documented
 
 Shape = int | Sequence[int]
 
-_ARGUMENTS = {
-    "shape": (
-        "int or sequence of int",
-        "The number of samples, or a shape whose last axis is time.",
-    ),
-    "sfreq": (
-        "float",
-        "The sampling rate, in Hz.",
-    ),
-}
-"""The arguments that the signals share."""
+# The arguments that the signals share.
+_ARGUMENTS = """
+shape : int or sequence of int
+    The number of samples, or a shape whose last axis is time.
+sfreq : float
+    The sampling rate, in Hz.
+"""
 
 
 @documented(_ARGUMENTS)

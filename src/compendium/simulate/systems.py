@@ -36,32 +36,22 @@ _SUBSTEPS = (6, 6, 6, 1, 20)  # Runge–Kutta steps in each system's default sam
 _TRANSIENT = 3000  # default sampling intervals discarded, so that the start is forgotten
 _NUDGE = 1e-8  # the distance from Y to which a "nudged" copy is pulled back after each sample
 
-SYSTEM_ARGUMENTS = {
-    "system": (
-        "str",
-        "``'rossler'``, ``'mutual_rossler'``, ``'rossler_lorenz'``, ``'dissipative_lorenz'`` or "
-        "``'henon'``. The docstring of ``compendium.simulate.systems`` gives their equations.",
-    ),
-    "system_driven": (
-        "str",
-        "A system in which X drives Y one way: any but ``'mutual_rossler'``.",
-    ),
-    "coupling": (
-        "float",
-        "The coupling strength ε in the system's equations; 0 leaves X and Y independent.",
-    ),
-    "n_samples": (
-        "int",
-        "The number of samples, after the transient.",
-    ),
-    "step": (
-        "float or None",
-        "The sampling interval, in the system's time units. With ``None`` it is 0.3 for two "
-        "Rössler systems, 0.03 for ``'rossler_lorenz'``, 0.1 for ``'dissipative_lorenz'``, and 1 "
-        "for the Hénon maps, which allow no other.",
-    ),
-}
-"""The arguments that the functions on these systems share."""
+# The arguments that the functions on these systems share.
+SYSTEM_ARGUMENTS = """
+system : str
+    ``'rossler'``, ``'mutual_rossler'``, ``'rossler_lorenz'``, ``'dissipative_lorenz'`` or
+    ``'henon'``. The docstring of ``compendium.simulate.systems`` gives their equations.
+system_driven : str
+    A system in which X drives Y one way: any but ``'mutual_rossler'``.
+coupling : float
+    The coupling strength ε in the system's equations; 0 leaves X and Y independent.
+n_samples : int
+    The number of samples, after the transient.
+step : float or None
+    The sampling interval, in the system's time units. With ``None`` it is 0.3 for two Rössler
+    systems, 0.03 for ``'rossler_lorenz'``, 0.1 for ``'dissipative_lorenz'``, and 1 for the
+    Hénon maps, which allow no other.
+"""
 
 
 @documented(SYSTEM_ARGUMENTS)

@@ -14,23 +14,17 @@ from compendium.methods.core.interface import documented
 Baseline = Sequence[float | None] | None
 """``(start, end)`` in seconds, both included; ``None`` for an end stands for the trial's."""
 
-TRIAL_ARGUMENTS = {
-    "data": (
-        "array or MNE Epochs",
-        "At least two trials, ``(trials, channels, samples)``, in any unit.",
-    ),
-    "tmin": (
-        "float or None",
-        "The time of the first sample relative to the event, in seconds. With ``None`` it is that"
-        " of an MNE ``Epochs`` or of a labelled array's ``time``, or else 0.",
-    ),
-    "baseline": (
-        "(float, float) or None",
-        "``(start, end)`` in seconds, both included; ``None`` for an end stands for the trial's. "
-        "By default the baseline is everything up to the event.",
-    ),
-}
-"""The arguments that the functions on trials share."""
+# The arguments that the functions on trials share.
+TRIAL_ARGUMENTS = """
+data : array or MNE Epochs
+    At least two trials, ``(trials, channels, samples)``, in any unit.
+tmin : float or None
+    The time of the first sample relative to the event, in seconds. With ``None`` it is that of
+    an MNE ``Epochs`` or of a labelled array's ``time``, or else 0.
+baseline : (float, float) or None
+    ``(start, end)`` in seconds, both included; ``None`` for an end stands for the trial's. By
+    default the baseline is everything up to the event.
+"""
 
 
 @documented(TRIAL_ARGUMENTS)

@@ -17,17 +17,13 @@ _STANDARD_ERRORS = 4  # of one bin, which a peak must also exceed
 _TOP = 0.7  # the share of a peak's height above which its centre is taken
 _FEWEST_BINS = 10
 _CLIFF = 3  # by how much the exponent near an end of the range may depart from the whole fit's
-_ARGUMENTS = {
-    "segment": (
-        "float",
-        "The seconds in each of Welch's segments, which overlap by half, lose their linear trend "
-        "and get a Hann taper. A shorter epoch is one segment. Epochs are pooled.",
-    ),
-    "fit_range": (
-        "(float, float)",
-        "The frequencies to fit, in Hz. Keep them clear of any filter's edge and of the mains.",
-    ),
-}
+_ARGUMENTS = """
+segment : float
+    The seconds in each of Welch's segments, which overlap by half, lose their linear trend and
+    get a Hann taper. A shorter epoch is one segment. Epochs are pooled.
+fit_range : (float, float)
+    The frequencies to fit, in Hz. Keep them clear of any filter's edge and of the mains.
+"""
 
 
 class SpectrumWarning(UserWarning):

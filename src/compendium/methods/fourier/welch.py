@@ -18,30 +18,22 @@ _DEFAULT_SEGMENTS = 8
 _MULTITAPER_SECONDS = 10.0
 _CONCENTRATION = 0.9  # the share of a taper's energy that must lie inside the bandwidth
 
-WELCH = {
-    "n_per_seg": (
-        "int",
-        "The samples in a segment. With ``None`` a segment lasts 2 s, or less if 8 segments would "
-        "not fit without overlap.",
-    ),
-    "n_overlap": (
-        "int",
-        "The samples that neighbouring segments share. With ``None`` it is half a segment.",
-    ),
-    "window": (
-        "str, tuple or array",
-        "The taper, as ``scipy.signal.get_window`` names it, or an array of ``n_per_seg`` weights.",
-    ),
-    "bandwidth": (
-        "float",
-        "Use several Slepian tapers in place of ``window`` (Thomson 1982), which smooth over this "
-        "many Hz in all, as in MNE. A segment of T seconds takes about ``T * bandwidth - 1`` "
-        "tapers, each worth one more segment. Unless they are given, segments then do not overlap, "
-        "and are whole epochs or equal parts of at most 10 s. These tapers let more of a strong "
-        "drift leak than Hann's does, so high-pass filter first.",
-    ),
-}
-"""The arguments of every method that cuts the data into segments."""
+# The arguments of every method that cuts the data into segments.
+WELCH = """
+n_per_seg : int
+    The samples in a segment. With ``None`` a segment lasts 2 s, or less if 8 segments would not
+    fit without overlap.
+n_overlap : int
+    The samples that neighbouring segments share. With ``None`` it is half a segment.
+window : str, tuple or array
+    The taper, as ``scipy.signal.get_window`` names it, or an array of ``n_per_seg`` weights.
+bandwidth : float
+    Use several Slepian tapers in place of ``window`` (Thomson 1982), which smooth over this
+    many Hz in all, as in MNE. A segment of T seconds takes about ``T * bandwidth - 1`` tapers,
+    each worth one more segment. Unless they are given, segments then do not overlap, and are
+    whole epochs or equal parts of at most 10 s. These tapers let more of a strong drift leak
+    than Hann's does, so high-pass filter first.
+"""
 
 
 @dataclass(frozen=True)

@@ -30,24 +30,17 @@ _OUTNUMBERING = 1.4  # times the other group's subjects, from which varying more
 _FEWEST_SUBJECTS = 8
 _SKEWED = 0.4
 
-RELABELLING_ARGUMENTS = {
-    "covariates": (
-        "array",
-        "Numbers to allow for between groups, such as age: ``(subjects, columns)``, with the "
-        "subjects of ``a`` first. t is then that of the group in least squares, with an "
-        "HC3 error.",
-    ),
-    "paired": (
-        "bool",
-        "Whether ``a`` and ``b`` hold the same subjects: by label, or else in the same order.",
-    ),
-    "n_resamples": (
-        "int",
-        "The number of random relabellings, to which the true labels are added. If the subjects "
-        "allow no more than this, all are used. ``permutations`` is another name for it.",
-    ),
-}
-"""The arguments that the permutation tests share."""
+# The arguments that the permutation tests share.
+RELABELLING_ARGUMENTS = """
+covariates : array
+    Numbers to allow for between groups, such as age: ``(subjects, columns)``, with the subjects
+    of ``a`` first. t is then that of the group in least squares, with an HC3 error.
+paired : bool
+    Whether ``a`` and ``b`` hold the same subjects: by label, or else in the same order.
+n_resamples : int
+    The number of random relabellings, to which the true labels are added. If the subjects allow
+    no more than this, all are used. ``permutations`` is another name for it.
+"""
 
 
 @also_spelt(permutations="n_resamples")

@@ -13,31 +13,23 @@ from compendium.methods.core.interface import documented
 Indices = NDArray[np.intp]
 PAIR = ("source", "target")
 
-GRAPH_ARGUMENTS = {
-    "matrix": (
-        "array or xarray.DataArray",
-        "Coupling values in any unit, ``(nodes, nodes)`` or ``(graphs, nodes, nodes)``. A "
-        "labelled array has the dimensions ``source`` and ``target``, and may have others. The "
-        "diagonal is ignored.",
-    ),
-    "graph": (
-        "array or xarray.DataArray",
-        "The weights of the edges, 0 where there is none, ``(nodes, nodes)`` or ``(graphs, nodes,"
-        " nodes)``. A labelled array has the dimensions ``source`` and ``target``, and may have "
-        "others. The diagonal is ignored.",
-    ),
-    "graph_binary": (
-        "array or xarray.DataArray",
-        "1 for an edge and 0 for none, as :func:`threshold_graph` gives it: ``source, target``, "
-        "with further dimensions for further graphs.",
-    ),
-    "directed": (
-        "bool or None",
-        "Whether an edge has a direction, from source to target. With ``None`` it has one if any "
-        "matrix is asymmetric.",
-    ),
-}
-"""The arguments that the functions on graphs share."""
+# The arguments that the functions on graphs share.
+GRAPH_ARGUMENTS = """
+matrix : array or xarray.DataArray
+    Coupling values in any unit, ``(nodes, nodes)`` or ``(graphs, nodes, nodes)``. A labelled
+    array has the dimensions ``source`` and ``target``, and may have others. The diagonal is
+    ignored.
+graph : array or xarray.DataArray
+    The weights of the edges, 0 where there is none, ``(nodes, nodes)`` or ``(graphs, nodes,
+    nodes)``. A labelled array has the dimensions ``source`` and ``target``, and may have
+    others. The diagonal is ignored.
+graph_binary : array or xarray.DataArray
+    1 for an edge and 0 for none, as :func:`threshold_graph` gives it: ``source, target``, with
+    further dimensions for further graphs.
+directed : bool or None
+    Whether an edge has a direction, from source to target. With ``None`` it has one if any
+    matrix is asymmetric.
+"""
 
 
 @dataclass(frozen=True)

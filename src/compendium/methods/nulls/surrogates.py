@@ -20,19 +20,15 @@ from compendium.methods.core.interface import also_spelt, documented
 _MAX_ITERATIONS = 100
 _SAMPLES_HELD = 2**18
 """The most samples in one batch of surrogates, unless a single surrogate has more."""
-SURROGATE_ARGUMENTS = {
-    "n_resamples": (
-        "int",
-        "The number of surrogates, at least 2. No rank p-value can fall below 1 / (1 + "
-        "``n_resamples``). ``n`` is another name for it.",
-    ),
-    "alternative": (
-        "str",
-        "Whether a value must be ``'greater'`` or ``'less'`` than the surrogates' to count "
-        "against the null hypothesis, or either (``'two-sided'``).",
-    ),
-}
-"""The arguments that the tests against surrogates share."""
+# The arguments that the tests against surrogates share.
+SURROGATE_ARGUMENTS = """
+n_resamples : int
+    The number of surrogates, at least 2. No rank p-value can fall below 1 / (1 +
+    ``n_resamples``). ``n`` is another name for it.
+alternative : str
+    Whether a value must be ``'greater'`` or ``'less'`` than the surrogates' to count against
+    the null hypothesis, or either (``'two-sided'``).
+"""
 
 
 @documented()

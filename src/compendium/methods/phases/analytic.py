@@ -12,19 +12,15 @@ from compendium.methods.core.interface import documented
 
 MIN_SAMPLES = 16
 _ROWS = 8  # channels transformed at a time, which stay in the processor's cache
-PHASE_ARGUMENTS = {
-    "band_phase": (
-        "(float, float)",
-        "Filter to ``(low, high)`` Hz first, with a zero-phase fourth-order Butterworth filter. "
-        "With ``None`` the signals only lose their means, and should already be narrow in band.",
-    ),
-    "trim": (
-        "float",
-        "Seconds to leave out at each end of an epoch after the analytic signal is taken, where "
-        "the filter has not settled. One over the band's width in Hz is enough for most purposes.",
-    ),
-}
-"""The arguments that the phase and envelope measures share."""
+# The arguments that the phase and envelope measures share.
+PHASE_ARGUMENTS = """
+band_phase : (float, float)
+    Filter to ``(low, high)`` Hz first, with a zero-phase fourth-order Butterworth filter. With
+    ``None`` the signals only lose their means, and should already be narrow in band.
+trim : float
+    Seconds to leave out at each end of an epoch after the analytic signal is taken, where the
+    filter has not settled. One over the band's width in Hz is enough for most purposes.
+"""
 
 
 @documented(PHASE_ARGUMENTS)

@@ -25,13 +25,11 @@ from compendium.methods.state_space.embedding import (
 
 MAX_SAMPLES = 10_000
 _ROUNDING, _FEWEST_CHANGES = 1e-14, 0.02
-_SHORT_SIGNAL = {
-    "x": (
-        "array",
-        "One signal, ``(samples,)``, in any unit and of at most 10,000 samples.",
-    ),
-}
-"""The argument that the three invariants share."""
+# The argument that the three invariants share.
+_SHORT_SIGNAL = """
+x : array
+    One signal, ``(samples,)``, in any unit and of at most 10,000 samples.
+"""
 
 
 @documented(EMBEDDING_ARGUMENTS, _SHORT_SIGNAL)

@@ -15,45 +15,31 @@ from compendium.methods.core.interface import documented
 
 MAX_DIM = 10
 """The dimension that Sakkalis et al. (2009) use, and the largest that is chosen unasked."""
-EMBEDDING_ARGUMENTS = {
-    "dim": (
-        "int",
-        "The embedding dimension m: the number of coordinates of a delay vector.",
-    ),
-    "lag": (
-        "int",
-        "The delay τ between the coordinates of a vector, in samples.",
-    ),
-    "theiler": (
-        "int",
-        "The Theiler window: neighbours lie more than this many samples apart in time.",
-    ),
-    "dim_chosen": (
-        "int",
-        "The embedding dimension m: the number of coordinates of a delay vector. With ``None`` a "
-        "vector spans the slowest cycle of ``band``, or has 10 coordinates if there is no band. "
-        "The choice lies between 2 and 10, and is lowered until a vector spans at most a quarter "
-        "of an epoch.",
-    ),
-    "lag_chosen": (
-        "int",
-        "The delay τ between the coordinates of a vector, in samples. With ``None`` it is a third "
-        "of the fastest cycle of ``band``. Without a band it is the signals' median "
-        "``autocorrelation_lag``, and at most an eighth of an epoch.",
-    ),
-    "theiler_chosen": (
-        "int",
-        "The Theiler window: neighbours lie more than this many samples apart in time. With "
-        "``None`` it is the span of a vector, and at least 1 / bandwidth seconds, or at least two "
-        "lags if there is no band.",
-    ),
-    "k": (
-        "int",
-        "The number of nearest neighbours. With ``None`` it is 10, or a tenth of the candidates "
-        "in a short record.",
-    ),
-}
-"""The arguments that the state-space methods share; ``_chosen`` marks the optional ones."""
+# The arguments that the state-space methods share; ``_chosen`` marks the optional ones.
+EMBEDDING_ARGUMENTS = """
+dim : int
+    The embedding dimension m: the number of coordinates of a delay vector.
+lag : int
+    The delay τ between the coordinates of a vector, in samples.
+theiler : int
+    The Theiler window: neighbours lie more than this many samples apart in time.
+dim_chosen : int
+    The embedding dimension m: the number of coordinates of a delay vector. With ``None`` a
+    vector spans the slowest cycle of ``band``, or has 10 coordinates if there is no band. The
+    choice lies between 2 and 10, and is lowered until a vector spans at most a quarter of an
+    epoch.
+lag_chosen : int
+    The delay τ between the coordinates of a vector, in samples. With ``None`` it is a third of
+    the fastest cycle of ``band``. Without a band it is the signals' median
+    ``autocorrelation_lag``, and at most an eighth of an epoch.
+theiler_chosen : int
+    The Theiler window: neighbours lie more than this many samples apart in time. With ``None``
+    it is the span of a vector, and at least 1 / bandwidth seconds, or at least two lags if
+    there is no band.
+k : int
+    The number of nearest neighbours. With ``None`` it is 10, or a tenth of the candidates in a
+    short record.
+"""
 
 
 def as_series(x: ArrayLike) -> Array:

@@ -16,14 +16,12 @@ from compendium.methods.timefreq.morlet import edge_affected, morlet_rows
 NamedPairs = Sequence[Sequence[Any]] | None
 MAX_POINTS = 250_000_000
 """The largest map returned, in pairs × frequencies × times."""
-PAIRS = {
-    "pairs": (
-        "list of (source, target)",
-        "Only these pairs, by channel name, or by number for a plain array. With ``None`` every "
-        "pair is given.",
-    ),
-}
-"""The argument of every wavelet method that compares two channels."""
+# The argument of every wavelet method that compares two channels.
+PAIRS = """
+pairs : list of (source, target)
+    Only these pairs, by channel name, or by number for a plain array. With ``None`` every pair
+    is given.
+"""
 
 
 @documented(PAIRS)

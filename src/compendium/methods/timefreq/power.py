@@ -20,15 +20,14 @@ from compendium.methods.timefreq.morlet import (
 _PER_OCTAVE = 10
 _LEAST_OMEGA0, _MOST_OMEGA0 = 5, 20
 """Below, the wavelet responds to a constant; above, a line could fall between two frequencies."""
-_ARGUMENTS = {
-    "band": ("(float, float)", "The lower and the upper edge, in Hz, both above 0."),
-    "omega0": (
-        "float",
-        "The Morlet wavelet's angular frequency, from 5 to 20 radians per standard deviation of "
-        "its envelope. The wavelet blurs the spectrum by about f / (√2 ω₀), so a strong peak is "
-        "partly counted in the next band. Larger values blur less and need longer records.",
-    ),
-}
+_ARGUMENTS = """
+band : (float, float)
+    The lower and the upper edge, in Hz, both above 0.
+omega0 : float
+    The Morlet wavelet's angular frequency, from 5 to 20 radians per standard deviation of its
+    envelope. The wavelet blurs the spectrum by about f / (√2 ω₀), so a strong peak is partly
+    counted in the next band. Larger values blur less and need longer records.
+"""
 
 
 @documented(_ARGUMENTS)

@@ -11,19 +11,16 @@ from scipy import linalg
 from compendium.methods.core.inputs import Array, ComplexArray, check_freqs
 from compendium.methods.core.interface import documented
 
-MODEL = {
-    "freqs": ("array", "The frequencies, in Hz. With ``None``, 129 from 0 to Nyquist."),
-    "generalized": (
-        "bool",
-        "Weight each channel by its noise, so that its gain does not matter. With ``False`` it is "
-        "the original PDC.",
-    ),
-    "order": (
-        "int",
-        "The number of lags, in samples. With ``None`` it minimizes the criterion.",
-    ),
-}
-"""The arguments that the autoregressive methods share."""
+# The arguments that the autoregressive methods share.
+MODEL = """
+freqs : array
+    The frequencies, in Hz. With ``None``, 129 from 0 to Nyquist.
+generalized : bool
+    Weight each channel by its noise, so that its gain does not matter. With ``False`` it is the
+    original PDC.
+order : int
+    The number of lags, in samples. With ``None`` it minimizes the criterion.
+"""
 
 
 @dataclass(eq=False)
