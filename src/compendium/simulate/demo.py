@@ -5,6 +5,7 @@ induced change keep the power of their sources the same in both groups.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -40,36 +41,31 @@ class Traceable(Effect):
     """For a response, the time window that holds it."""
 
 
+_task_power = partial(Traceable, contrast="task against rest", kind="power", levels=_TASK)
+_patient_response = partial(
+    Traceable, contrast="patient against control, in the task", kind="response", levels=_PATIENT
+)
 _EFFECTS = {
-    "alpha power": Traceable(
+    "alpha power": _task_power(
         "Posterior alpha power falls",
-        "task against rest",
-        _POSTERIOR,
-        (8, 13),
-        kind="power",
-        levels=_TASK,
+        channels=_POSTERIOR,
+        band=(8, 13),
         sign=-1,
         spread=_BROAD,
         measures=("power", "relative_power"),
     ),
-    "theta power": Traceable(
+    "theta power": _task_power(
         "Frontal midline theta power rises",
-        "task against rest",
-        ("Fz",),
-        (4, 8),
-        kind="power",
-        levels=_TASK,
+        channels=("Fz",),
+        band=(4, 8),
         sign=1,
         spread=_BROAD,
         measures=("power", "relative_power"),
     ),
-    "evoked response": Traceable(
+    "evoked response": _task_power(
         "Each stimulus evokes a response, which adds a little slow power",
-        "task against rest",
-        ("Cz", "Pz"),
-        (1, 13),
-        kind="power",
-        levels=_TASK,
+        channels=("Cz", "Pz"),
+        band=(1, 13),
         sign=1,
         spread=_WIDE,
     ),
@@ -96,37 +92,28 @@ _EFFECTS = {
         spread=_FOCAL,
         measures=("rs", "sl", "aec", "aec_orth"),
     ),
-    "N100": Traceable(
+    "N100": _patient_response(
         "The evoked negative peak comes at 125 ms instead of 100 ms",
-        "patient against control, in the task",
-        ("Cz",),
-        (4, 13),
-        kind="response",
-        levels=_PATIENT,
+        channels=("Cz",),
+        band=(4, 13),
         sign=1,
         spread=_WIDE,
         measures=("erp_latency",),
         window="N100",
     ),
-    "P300": Traceable(
+    "P300": _patient_response(
         "The evoked positive peak at 350 ms is half as large",
-        "patient against control, in the task",
-        ("Pz",),
-        (1, 4),
-        kind="response",
-        levels=_PATIENT,
+        channels=("Pz",),
+        band=(1, 4),
         sign=-1,
         spread=_WIDE,
         measures=("erp_mean", "erp_peak"),
         window="P300",
     ),
-    "induced alpha": Traceable(
+    "induced alpha": _patient_response(
         "The dip in posterior alpha around 550 ms after each stimulus is shallower",
-        "patient against control, in the task",
-        _POSTERIOR,
-        (8, 13),
-        kind="response",
-        levels=_PATIENT,
+        channels=_POSTERIOR,
+        band=(8, 13),
         sign=1,
         spread=_BROAD,
         measures=("erd",),
@@ -224,11 +211,6 @@ def _faults(scene: Scene) -> None:
         scene.values[row, during] = 0
 
 
-_CONDITIONS = ("rest", "task")
-DEMO = Design(
-    "demo", {"control": 10, "patient": 10}, _CONDITIONS, TEN_TWENTY, 128, 48, _demo, _EFFECTS
-)
-TINY = Design(
-    "tiny", {"control": 4, "patient": 4}, _CONDITIONS, _SMALL_CAP, 128, 16, _planted, _EFFECTS
-)
-NULL = Design("null", {"control": 10, "patient": 10}, _CONDITIONS, _SMALL_CAP, 128, 16, _null, {})
+DEMO = Design("demo", {"control": 10, "patient": 10}, _TASK, TEN_TWENTY, 128, 48, _demo, _EFFECTS)
+TINY = Design("tiny", {"control": 4, "patient": 4}, _TASK, _SMALL_CAP, 128, 16, _planted, _EFFECTS)
+NULL = Design("null", {"control": 10, "patient": 10}, _TASK, _SMALL_CAP, 128, 16, _null, {})

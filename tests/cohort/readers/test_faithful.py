@@ -112,6 +112,13 @@ def test_mff_segments_become_epochs_less_the_bad_ones(tmp_path, load, blocks):
     np.testing.assert_allclose(1e6 * loaded.signal.get_data()[:, :33], blocks[::2], atol=1e-4)
 
 
+@pytest.mark.parametrize(("events", "noted"), [([0.2, 3.2], False), ([0.2, 1, 3.2, 4], True)])
+def test_events_within_mff_segments_are_counted(tmp_path, load, blocks, events, noted):
+    segments = {"a": [segment(0), segment(1)]}
+    notes = said(load(mff(tmp_path / "a.mff", blocks[:2], segments, events=events)))
+    assert ("read as epochs" in notes) == ("leaves out 2 events" in notes) == noted
+
+
 def test_mff_segments_without_one_time_axis_lie_end_to_end(tmp_path, load, blocks):
     segments = {"a": [segment(0), segment(1, "bad"), segment(2, zero=400_000)]}
     found = marks(load(mff(tmp_path / "a.mff", blocks, segments)))

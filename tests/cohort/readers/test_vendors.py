@@ -87,9 +87,11 @@ def test_brainvision_text_in_any_encoding(tmp_path, load, microvolts, encoding):
 def test_brainvision_segments_are_epochs(tmp_path, load, microvolts):
     markers = [f"Time 0,,{128 * n + 33},1,0" for n in range(4)] + ["Bad Interval,,300,5,0"]
     markers += [f"Stimulus,S{n},{128 * n + 33},1,0" for n in range(4)]
+    markers += ["Response,R1,90,1,0"]
     keys = "SegmentationType=MARKERBASED\nSegmentDataPoints=128"
     loaded = load(brainvision(tmp_path, counts(microvolts), keys, markers))
     assert epoch_names(loaded) == ["Stimulus/S0", "Stimulus/S1", "Stimulus/S3"]
+    assert any("leaves out 1 event away" in note for note in loaded.notes)
     assert loaded.signal.tmin == -0.25
     assert_samples(loaded, np.array(np.split(microvolts, 4, axis=1))[[0, 1, 3]])
 

@@ -104,6 +104,14 @@ def read_text(path: Path) -> str:
     return text
 
 
+def read_start(path: Path, size: int) -> str:
+    """A file's first bytes as text, to tell what it holds; empty if it cannot be read."""
+    try:
+        return decode(read_bytes(path, size))[0]
+    except InputError:  # the reader will say what is wrong with it
+        return ""
+
+
 def legible(text: str) -> str:
     """Read a name's bytes that are not UTF-8, as in an archive from Windows, as Western text."""
     return re.sub(

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 from compendium.cohort.base.channels import is_electrode
-from compendium.cohort.base.encodings import decode, read_bytes
+from compendium.cohort.base.encodings import read_start
 from compendium.cohort.base.labels import counted, folded, listed
 from compendium.cohort.base.patterns import visible
 from compendium.cohort.base.sheets import SHEET_SUFFIXES, Spreadsheet, heading, read_sheet
@@ -195,10 +195,8 @@ def _participants(folder: Path, tables: list[Path], guess: Guess) -> None:
     subjects = list(dict.fromkeys(recording.subject for recording in inventory.recordings))
     matched = {}
     for path in tables[:20]:
-        try:
+        with suppress(InputError):
             matched[path] = len(read_roster(path, None, subjects).groups)
-        except InputError:
-            continue
     if not any(matched.values()):
         return
     table = max(matched, key=lambda path: matched[path])
@@ -236,11 +234,9 @@ def state_column(path: Path) -> str | None:
     """The column of a text recording whose heading says that it labels each sample."""
     if suffix(path) not in TEXT:
         return None
-    with suppress(InputError):
-        header = decode(read_bytes(path, 2**13))[0].partition("\n")[0]
-        names = [cell.strip(' "\r') for cell in re.split("[,;\t]", header)]
-        return next((name for name in names if _STATE.fullmatch(heading(name))), None)
-    return None
+    header = read_start(path, 2**13).partition("\n")[0]
+    names = [cell.strip(' "') for cell in re.split("[,;\t]", header)]
+    return next((name for name in names if _STATE.fullmatch(heading(name))), None)
 
 
 def _subjects_in_rows(path: Path, guess: Guess) -> None:
@@ -273,11 +269,9 @@ def _lists_files(folder: Path, path: Path) -> bool:
 def guess_files(folder: Path, stated: Guess | None = None) -> Guess:
     """Propose ``recordings``, ``participants`` and ``group``, beside what the user has stated."""
     guess = stated or Guess()
-    files = []
-    for path in _files(folder):
-        files.append(path)
-        if len(files) > MAX_FILES:
-            raise InputError(f"{folder} holds over {MAX_FILES:,} files; name a folder inside it")
+    files = list(islice(_files(folder), MAX_FILES + 1))
+    if len(files) > MAX_FILES:
+        raise InputError(f"{folder} holds over {MAX_FILES:,} files; name a folder inside it")
     study = Study.model_validate(guess.settings | {"recordings": "*"})
     recordings, sides, passed_over = find_recordings(files, study)
     if not recordings:

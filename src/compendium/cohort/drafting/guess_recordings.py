@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from compendium.cohort.base.channels import is_electrode
-from compendium.cohort.base.encodings import decode, read_bytes
+from compendium.cohort.base.encodings import read_start
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.base.sheets import SUBJECT_HEADINGS, heading
 from compendium.cohort.readers import read
@@ -25,6 +25,7 @@ from compendium.cohort.readers.stacked import headings_of
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 
+_GLANCE = 2**15  # bytes from which the kind of a file is judged
 _MOST_TRIED = 30
 """Kinds of file. If there are more, the files have no kinds, and all are kept."""
 _TRIAL_RATE = 256.0
@@ -39,16 +40,9 @@ _IS_EEG = 3
 """How much speaks for a kind of file: it lacks settings, it opens, or it names electrodes."""
 
 
-def _start(path: Path) -> str:
-    try:
-        return decode(read_bytes(path, 2**15))[0]
-    except InputError:
-        return ""
-
-
 def _holds_samples(path: Path) -> bool:
     """Whether a file is text, mostly numbers, and too long to be a table of people."""
-    start = _start(path)
+    start = read_start(path, _GLANCE)
     if suffix(path) not in TEXT:
         letters = len(re.findall(r'[^\d\s.,;|+"eE-]', start))
         if "\0" in start or letters > _MOST_LETTERS * len(start):
@@ -61,7 +55,7 @@ def _holds_samples(path: Path) -> bool:
 
 def is_one_column(path: Path) -> bool:
     """Whether a file is text with one number on each line."""
-    lines = _start(path).split("\n")[1:-1]
+    lines = read_start(path, _GLANCE).split("\n")[1:-1]
     return bool(lines) and all(re.fullmatch(r"\s*[-+\d.,eE]*\s*", line) for line in lines)
 
 

@@ -10,8 +10,7 @@ from compendium.cohort.base.recording import Loaded, State
 from compendium.cohort.preparing.cleaning import blinks
 from compendium.cohort.preparing.events import event_names, find_states
 from compendium.cohort.preparing.mains import find_mains
-from compendium.cohort.preparing.montage import of_type
-from compendium.cohort.readers.base import GAP
+from compendium.cohort.readers.base import GAP, of_type
 from compendium.cohort.settings.preparation import Reject
 from compendium.cohort.settings.study import DEFAULT_BANDS
 from compendium.methods.core.filters import butterworth

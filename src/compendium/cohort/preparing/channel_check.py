@@ -21,8 +21,9 @@ def misspelt_channels(study: Study, recordings: Iterable[Recording]) -> list[str
     for source in (source for recording in recordings for source in recording.sources):
         if seen.issuperset(named):
             break
-        from compendium.cohort.preparing.montage import derive, of_type
+        from compendium.cohort.preparing.montage import derive
         from compendium.cohort.readers import read
+        from compendium.cohort.readers.base import of_type
 
         try:
             scalp = of_type(read(source, study).signal, "eeg")

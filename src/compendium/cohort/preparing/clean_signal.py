@@ -8,9 +8,10 @@ from pydantic import ValidationError
 
 from compendium.cohort.base.recording import Loaded
 from compendium.cohort.preparing.cleaning import repair
-from compendium.cohort.preparing.montage import of_type, unchanged
+from compendium.cohort.preparing.montage import unchanged
 from compendium.cohort.preparing.runs import Run
 from compendium.cohort.preparing.timeline import Spans
+from compendium.cohort.readers.base import of_type
 from compendium.cohort.readers.naming import classify
 from compendium.cohort.settings.reading import Reading
 from compendium.cohort.settings.study import Study

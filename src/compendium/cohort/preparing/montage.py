@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compendium.cohort.base.channels import canonical
+from compendium.cohort.readers.base import of_type
 from compendium.cohort.settings.preparation import Bipolar
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
@@ -76,12 +77,6 @@ class Montage:
 def unchanged(names: list[str]) -> Montage:
     """The channels as they were recorded."""
     return Montage(names, names, np.eye(len(names)))
-
-
-def of_type(signal: Any, kind: str) -> list[str]:
-    """The channels of one MNE type, bad ones included."""
-    kinds = zip(signal.ch_names, signal.get_channel_types(), strict=True)
-    return [name for name, own in kinds if own == kind]
 
 
 def scalp_channels(signal: Any, study: Study) -> list[str]:

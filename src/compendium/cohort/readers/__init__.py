@@ -12,7 +12,7 @@ from compendium.cohort.base.encodings import decode, read_bytes
 from compendium.cohort.base.labels import listed
 from compendium.cohort.base.recording import Loaded, Source
 from compendium.cohort.readers import bids, uci
-from compendium.cohort.readers.base import GAP, SPLICE, Opened, annotate
+from compendium.cohort.readers.base import SPLICE, Opened, annotate, mark_gaps
 from compendium.cohort.readers.naming import standardize
 from compendium.cohort.readers.positions import place, with_cap_names
 from compendium.cohort.readers.repeats import set_aside_repeats
@@ -87,7 +87,7 @@ def _mark_splices(raw: Any) -> None:
     # EEGLAB puts its mark halfway between two samples, and a gap belongs at the later one.
     samples = {ceil((onset - raw.first_time) * sfreq - 0.25) for onset in marks.onset[splices]}
     marks.delete(splices)
-    annotate(raw, [(sample / sfreq, 0.0, GAP) for sample in sorted(samples) if sample > 0])
+    mark_gaps(raw, [sample for sample in sorted(samples) if sample > 0])
 
 
 def _tell_events_from_marks(opened: Opened) -> None:

@@ -51,6 +51,16 @@ class Opened:
     """As in ``Loaded``."""
 
 
+def types_of(signal: Any) -> dict[str, str]:
+    """The MNE type of each channel, by name and in order."""
+    return dict(zip(signal.ch_names, signal.get_channel_types(), strict=True))
+
+
+def of_type(signal: Any, kind: str) -> list[str]:
+    """The channels of one MNE type, bad ones included."""
+    return [name for name, own in types_of(signal).items() if own == kind]
+
+
 def truncated(evidence: str, reading: Reading) -> str:
     """Refuse a file that is cut short or, if the study allows that, word the note."""
     if not reading.allow_truncated:
@@ -89,10 +99,24 @@ def annotate_within(opened: Opened, events: list[Event]) -> None:
         opened.notes.append(f"{len(events) - len(inside)} events lie outside the recording.")
 
 
+def mark_gaps(raw: Any, samples: Iterable[int]) -> None:
+    """Mark the samples before which the recording was interrupted."""
+    annotate(raw, [(sample / raw.info["sfreq"], 0.0, GAP) for sample in samples])
+
+
+def note_events_within_epochs(opened: Opened, count: int) -> None:
+    """Say how many events were lost when segments became epochs, which have one event each."""
+    if count:
+        opened.notes.append(
+            f"Its segments are read as epochs, which leaves out {counted(count, 'event')} away "
+            "from their time zero. To use those, export the recording before it is segmented."
+        )
+
+
 def mark_losses(opened: Opened, samples: list[int]) -> None:
     """Mark the samples before which others were lost."""
     times = [sample / opened.signal.info["sfreq"] for sample in samples]
-    annotate(opened.signal, [(time, 0.0, GAP) for time in times])
+    mark_gaps(opened.signal, samples)
     if times:
         first = listed((f"{time:.2f}" for time in times), 4)
         opened.notes.append(f"Samples were lost in {counted(len(times), 'place')} (at {first} s).")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 
 import mne
@@ -15,12 +14,19 @@ from compendium.cohort.base.labels import folded, listed
 from compendium.cohort.base.recording import State
 from compendium.cohort.base.sheets import SUBJECT_HEADINGS, heading
 from compendium.cohort.readers import clock
-from compendium.cohort.readers.base import GAP, Opened, annotate, code_name, commonest, mark_losses
+from compendium.cohort.readers.base import (
+    Opened,
+    annotate,
+    code_name,
+    commonest,
+    mark_gaps,
+    mark_losses,
+)
 from compendium.cohort.readers.columns import Column, columns_of
 from compendium.cohort.readers.grid import MISSING, Grid, number, read_grid
 from compendium.cohort.readers.layout import names_for, required_rate
 from compendium.cohort.readers.stacked import Stack, names_people
-from compendium.cohort.readers.triggers import MARKER, without_idle
+from compendium.cohort.readers.triggers import MARKER, runs_of, without_idle
 from compendium.cohort.readers.vendors import brainflow
 from compendium.cohort.settings.reading import VOLTS, Reading, voltage_unit
 from compendium.cohort.settings.study import Study
@@ -182,12 +188,7 @@ def _runs(column: Column, sfreq: float, reading: Reading) -> tuple[list[State], 
         numbers, notes = without_idle(numbers, sfreq)
         cells = list(map(str, numbers))
         codes = {cell: cell for cell in cells}
-    runs, start = [], 0
-    for code, run in groupby(codes[cell] for cell in cells):
-        stop = start + len(list(run))
-        if code:
-            runs.append((start, stop, code))
-        start = stop
+    runs = [run for run in runs_of(np.array([codes[cell] for cell in cells])) if run[2]]
     return runs if [code for _, _, code in runs] != ["0"] else [], notes
 
 
@@ -272,7 +273,7 @@ def read_delimited(path: Path, study: Study, details: Mapping[str, str] | None =
     unitless = [name for name, unit in zip(raw.ch_names, units, strict=True) if not unit]
     opened = Opened(raw, grid.notes + notes, unitless, has_events=True, unit=commonest(units))
     mark_losses(opened, _gaps(table, sfreq))
-    annotate(raw, [(joint / sfreq, 0.0, GAP) for joint in joints])
+    mark_gaps(raw, joints)
     opened.notes += remarks
     for column in table.markers:
         runs, notes = _runs(column, sfreq, reading)

@@ -13,7 +13,7 @@ from compendium.cohort.base.channels import (
     roles,
 )
 from compendium.cohort.base.labels import folded, listed
-from compendium.cohort.readers.base import Opened
+from compendium.cohort.readers.base import Opened, types_of
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError
 from compendium.methods.core.interface import also_spelt
@@ -94,7 +94,7 @@ def classify(
 def standardize(opened: Opened, reading: Reading) -> None:
     """Rename the channels, and leave only those on the scalp typed as EEG."""
     signal = opened.signal
-    types = dict(zip(signal.ch_names, signal.get_channel_types(), strict=True))
+    types = types_of(signal)
     labels = [
         label for label, kind in types.items() if kind == "eeg" or setting_for(reading.types, label)
     ]

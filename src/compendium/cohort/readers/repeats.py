@@ -3,7 +3,7 @@
 import numpy as np
 
 from compendium.cohort.base.labels import listed
-from compendium.cohort.readers.base import Opened
+from compendium.cohort.readers.base import Opened, of_type
 from compendium.cohort.readers.naming import retype, setting_for
 from compendium.cohort.readers.units import sampled_seconds
 from compendium.cohort.settings.reading import Reading
@@ -32,8 +32,7 @@ def _likeness(blocks: np.ndarray) -> np.ndarray:
 def set_aside_repeats(opened: Opened, reading: Reading) -> None:
     """Set aside each scalp channel that is an earlier one again, in any sign or scale."""
     signal = opened.signal
-    kinds = zip(signal.ch_names, signal.get_channel_types(), strict=True)
-    names = [name for name, kind in kinds if kind == "eeg"]
+    names = of_type(signal, "eeg")
     unexplained = 1 - _likeness(sampled_seconds(signal))
     usual = np.nanmedian(unexplained[np.triu_indices(len(names), 1)])
     alike = unexplained < np.clip(_CLOSER * usual, *_ROUNDING)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from compendium.cohort.base.encodings import decode, read_bytes
+from compendium.cohort.base.encodings import read_bytes, read_start
 from compendium.cohort.base.patterns import locate
 from compendium.cohort.base.recording import Source
 from compendium.errors import InputError
@@ -88,10 +88,7 @@ def brainvision_files(header: Path) -> dict[str, Path]:
     Renaming the three files leaves the old names inside the header. The files that share the
     header's name are taken when those that it names are gone.
     """
-    try:
-        text, _ = decode(read_bytes(header, 2**16))
-    except InputError:
-        return {}
+    text = read_start(header, 2**16)
     files = {}
     for key, usual in (("DataFile", ".eeg"), ("MarkerFile", ".vmrk")):
         if named := re.search(rf"(?im)^[ \t]*{key}[ \t]*=([^\0\n]{{1,200}})$", text):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from compendium.cohort.base.labels import folded, listed
 from compendium.cohort.base.recording import State
-from compendium.cohort.readers.base import Opened, annotate, code_name, name_epochs
+from compendium.cohort.readers.base import Opened, annotate, code_name, name_epochs, of_type
 from compendium.cohort.settings.reading import Reading
 from compendium.errors import UnreadableError, unknown
 from compendium.methods.core.inputs import Array
@@ -32,8 +32,9 @@ Codes = NDArray[np.int64]
 Run = tuple[int, int, Any]
 
 
-def _runs(values: NDArray[Any]) -> list[Run]:
-    edges = [0, *(np.flatnonzero(np.diff(values)) + 1).tolist(), len(values)]
+def runs_of(values: NDArray[Any]) -> list[Run]:
+    """Each stretch of one value: its first sample, the one after its last, and the value."""
+    edges = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
     return [(start, stop, values[start].item()) for start, stop in pairwise(edges)]
 
 
@@ -51,7 +52,7 @@ def without_idle(codes: Codes, sfreq: float) -> tuple[Codes, list[str]]:
     idle = int(levels[counts.argmax()])
     if idle == 0:
         return codes, []
-    runs = _runs(codes)
+    runs = runs_of(codes)
     pulses = [stop - start for start, stop, code in runs if code != idle]
     returns = 1 < len(pulses) < 0.7 * len(runs)
     brief = returns and max(np.median(pulses), 1) <= _LONGEST_PULSE * sfreq
@@ -70,7 +71,7 @@ def without_idle(codes: Codes, sfreq: float) -> tuple[Codes, list[str]]:
 
 def _settled(codes: Codes) -> Codes:
     """Remove the single samples in which only some of a longer code's lines had switched."""
-    codes, runs = codes.copy(), _runs(codes)
+    codes, runs = codes.copy(), runs_of(codes)
     for before, (start, stop, code), after in zip(runs, runs[1:], runs[2:], strict=False):
         if stop - start == 1 and code:
             for whole, other in ((after, before), (before, after)):
@@ -96,13 +97,13 @@ def decoded(
         values = values * 1e6
     notes: list[str] = []
     if not np.allclose(values, values.round(), rtol=0, atol=0.02):
-        runs = _runs(values.round(4))
+        runs = runs_of(values.round(4))
     else:
         codes = values.round().astype(np.int64)
         if mask or folded(label) == "status":
             codes &= mask or _STATUS_BITS
         codes, notes = without_idle(codes, sfreq)
-        runs = _runs(_settled(codes))
+        runs = runs_of(_settled(codes))
     if len(runs) > max(len(values) / 2, 100):
         return [], [], [f"{label} changes at most samples, so it was not taken for event codes."]
     events = []
@@ -123,8 +124,7 @@ def _resumes(runs: list[Run], sfreq: float) -> bool:
 
 def trigger_channels(signal: Any) -> list[str]:
     """The channels of an MNE object that hold its triggers."""
-    kinds = zip(signal.ch_names, signal.get_channel_types(), strict=True)
-    labels = [label for label, kind in kinds if kind == "stim"]
+    labels = of_type(signal, "stim")
     return [x for name in _COMBINED for x in labels if folded(x) == name][:1] or labels
 
 
@@ -146,8 +146,8 @@ def _chosen(opened: Opened, reading: Reading) -> list[str]:
 def _unread(opened: Opened, chosen: list[str]) -> list[str]:
     """The channels that look as if they held codes, and that give no events."""
     signal = opened.signal
-    kinds = zip(signal.ch_names, signal.get_channel_types(), strict=True)
-    named = [x for x, kind in kinds if kind != "syst" and _LIKE_MARKER.search(x)]
+    spent = of_type(signal, "syst")
+    named = [x for x in signal.ch_names if x not in spent and _LIKE_MARKER.search(x)]
     return [x for x in dict.fromkeys([*trigger_channels(signal), *named]) if x not in chosen]
 
 
@@ -166,8 +166,7 @@ def take_events(opened: Opened, reading: Reading) -> None:
         )
     if reading.trigger_mask and not (labels or opened.states):
         opened.notes.append("`reading.trigger_mask` does not apply to this file.")
-    kinds = zip(signal.ch_names, signal.get_channel_types(), strict=True)
-    spent = [label for label, kind in kinds if kind == "stim" or label in labels]
+    spent = of_type(signal, "stim") + [label for label in labels if label in signal.ch_names]
     signal.set_channel_types(dict.fromkeys(spent, "syst"), on_unit_change="ignore")
 
 

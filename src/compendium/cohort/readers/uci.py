@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from compendium.cohort.base.encodings import decode, read_bytes, read_text
+from compendium.cohort.base.encodings import read_start, read_text
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.base.recording import Source
 from compendium.cohort.readers.base import Opened
 from compendium.cohort.readers.sources import shown
-from compendium.errors import InputError, UnreadableError
+from compendium.errors import UnreadableError
 from compendium.methods.core.inputs import Array
 
 _CONDITION = re.compile(r"(?m)^#\s*(S\d[^,\n]*?)\s*,\s*trial")
@@ -20,10 +20,7 @@ _CHANNELS = re.compile(r"(\d+)\s*chans")
 
 
 def _condition(path: Path) -> str:
-    try:
-        found = _CONDITION.search(decode(read_bytes(path, 512))[0])
-    except InputError:
-        return ""
+    found = _CONDITION.search(read_start(path, 512))
     return " ".join(found[1].split()) if found else ""
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from compendium.cohort.readers.base import Opened, rescale
+from compendium.cohort.readers.base import Opened, of_type, rescale, types_of
 from compendium.cohort.settings.reading import VOLTS, Reading
 from compendium.errors import UnreadableError
 
@@ -53,8 +53,8 @@ def _inferred(amplitude: float) -> str:
 def to_volts(opened: Opened, reading: Reading) -> None:
     """Apply the stated, given or inferred unit, and refuse amplitudes that no EEG has."""
     signal = opened.signal
-    types = dict(zip(signal.ch_names, signal.get_channel_types(), strict=True))
-    scalp = {name for name, kind in types.items() if kind == "eeg"}
+    types = types_of(signal)
+    scalp = set(of_type(signal, "eeg"))
     if reading.gain != 1:
         rescale(signal, {name: reading.gain for name, kind in types.items() if kind != "syst"})
     unit = reading.unit

@@ -3,17 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from compendium.methods.core.inputs import (
-    Array,
-    ComplexArray,
-    Data,
-    Signals,
-    as_signals,
-    check_probability,
-)
+from compendium.methods.core.inputs import Array, ComplexArray, Data, check_probability
 from compendium.methods.core.interface import documented
 from compendium.methods.fourier._kernel import summed_products
-from compendium.methods.fourier.welch import WELCH, Segments, Window, by_frequency, plan_segments
+from compendium.methods.fourier.welch import WELCH, Segments, Window, by_frequency, segmented
 
 _SINGULAR = 1e-10  # smallest eigenvalue of a coherency matrix that can be inverted
 
@@ -72,7 +65,7 @@ def coherence(
     >>> round(float(coherence([x, x + noise], 100)[0, 1].mean()), 1)
     0.5
     """
-    signals, cut = _prepared(data, sfreq, n_per_seg, n_overlap, window, bandwidth)
+    signals, cut = segmented(data, sfreq, n_per_seg, n_overlap, window, bandwidth)
     return by_frequency(signals, pooled_coherence(signals.values, cut), "coherence", cut)
 
 
@@ -123,7 +116,7 @@ def coherency(
     >>> round(float(np.angle(value) / np.pi), 1)
     0.5
     """
-    signals, cut = _prepared(data, sfreq, n_per_seg, n_overlap, window, bandwidth)
+    signals, cut = segmented(data, sfreq, n_per_seg, n_overlap, window, bandwidth)
     return by_frequency(signals, pooled_coherency(signals.values, cut), "coherency", cut)
 
 
@@ -169,7 +162,7 @@ def imaginary_coherence(
     >>> abs(float(mixed[0, 1].mean())) < 0.02
     True
     """
-    signals, cut = _prepared(data, sfreq, n_per_seg, n_overlap, window, bandwidth)
+    signals, cut = segmented(data, sfreq, n_per_seg, n_overlap, window, bandwidth)
     values = pooled_coherency(signals.values, cut)
     return by_frequency(signals, values.imag, "imaginary_coherence", cut)
 
@@ -216,7 +209,7 @@ def partial_coherence(
     >>> round(float(partial_coherence([driver + a, driver + b, driver], 100)[0, 1].mean()), 1)
     0.0
     """
-    signals, cut = _prepared(data, sfreq, n_per_seg, n_overlap, window, bandwidth)
+    signals, cut = segmented(data, sfreq, n_per_seg, n_overlap, window, bandwidth)
     n_channels = len(signals.channels)
     if cut.effective < n_channels:
         raise ValueError(
@@ -280,6 +273,7 @@ def pooled_coherency(epochs: Array, cut: Segments, kept: slice = slice(None)) ->
     Examples
     --------
     >>> x = np.random.default_rng(0).standard_normal(400)
+    >>> from compendium.methods.fourier.welch import plan_segments
     >>> cut = plan_segments((1, 2, 400), 100, 100, 0, "hann")
     >>> pooled_coherency(np.array([[x, -2 * x]]), cut)[10].real.round(6)
     array([[ 1., -1.],
@@ -296,6 +290,7 @@ def pooled_coherence(epochs: Array, cut: Segments) -> Array:
     Examples
     --------
     >>> x = np.random.default_rng(0).standard_normal(400)
+    >>> from compendium.methods.fourier.welch import plan_segments
     >>> cut = plan_segments((1, 2, 400), 100, 100, 0, "hann")
     >>> round(float(pooled_coherence(np.array([[x, -2 * x]]), cut)[10, 0, 1]), 6)
     1.0
@@ -304,20 +299,6 @@ def pooled_coherence(epochs: Array, cut: Segments) -> Array:
     power = _diagonal(spectra).real
     values = _divided(np.abs(spectra) ** 2, power)  # |S_xy|² / (S_xx S_yy)
     return np.minimum(values, 1.0, out=values)  # rounding must not carry it above 1
-
-
-def _prepared(
-    data: Data,
-    sfreq: float | None,
-    n_per_seg: int | None,
-    n_overlap: int | None,
-    window: Window,
-    bandwidth: float | None,
-) -> tuple[Signals, Segments]:
-    signals = as_signals(data, sfreq, min_channels=2, min_samples=8)
-    return signals, plan_segments(
-        signals.values.shape, signals.sfreq, n_per_seg, n_overlap, window, bandwidth
-    )
 
 
 def _spectra(epochs: Array, cut: Segments, kept: slice = slice(None)) -> ComplexArray:

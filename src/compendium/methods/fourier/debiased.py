@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 
 from compendium.methods.core.compiling import njit
-from compendium.methods.core.inputs import Array, Data, as_signals, ratio
+from compendium.methods.core.inputs import Array, Data, ratio
 from compendium.methods.core.interface import documented
 from compendium.methods.fourier._kernel import transforms
-from compendium.methods.fourier.welch import WELCH, Segments, Window, by_frequency, plan_segments
+from compendium.methods.fourier.welch import WELCH, Segments, Window, by_frequency, segmented
 
 _ROUNDING = 1e-10  # a phase lag, in radians, below which its sign means nothing
 
@@ -58,9 +58,8 @@ def debiased_wpli(
     >>> abs(values[0, 1:].mean("freq")).values.round(1)
     array([1., 0., 0.])
     """
-    signals = as_signals(data, sfreq, min_channels=2, min_samples=8)
     n_overlap = 0 if n_overlap is None else n_overlap
-    cut = plan_segments(signals.values.shape, signals.sfreq, n_per_seg, n_overlap, window)
+    signals, cut = segmented(data, sfreq, n_per_seg, n_overlap, window)
     return by_frequency(signals, pooled_debiased_wpli(signals.values, cut), "debiased_wpli", cut)
 
 
@@ -70,6 +69,7 @@ def pooled_debiased_wpli(epochs: Array, cut: Segments, kept: slice = slice(None)
     Examples
     --------
     >>> x = np.random.default_rng(0).standard_normal(401)
+    >>> from compendium.methods.fourier.welch import plan_segments
     >>> cut = plan_segments((1, 2, 400), 100, 100, 0, "hann")
     >>> pooled_debiased_wpli(np.array([[x[1:], x[:-1]]]), cut)[25]
     array([[0., 1.],

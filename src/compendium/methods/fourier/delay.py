@@ -9,7 +9,7 @@ from compendium.methods.core.filters import in_band
 from compendium.methods.core.inputs import Array, ComplexArray, Data, as_signals, check_band
 from compendium.methods.core.interface import documented
 from compendium.methods.fourier.coherence import coherence_limit, pooled_coherency
-from compendium.methods.fourier.welch import WELCH, Segments, Window, plan_segments
+from compendium.methods.fourier.welch import WELCH, Segments, Window, segmented
 
 
 @documented()
@@ -111,9 +111,8 @@ def group_delay(
     >>> round(float(group_delay([x[3:], -x[:-3]], 100, band=(10, 40))[0, 1]), 3)
     0.03
     """
-    signals = as_signals(data, sfreq, min_channels=2, min_samples=8)
+    signals, cut = segmented(data, sfreq, n_per_seg, n_overlap, window)
     low, high = check_band(band, signals.sfreq)
-    cut = plan_segments(signals.values.shape, signals.sfreq, n_per_seg, n_overlap, window)
     inside = (cut.freqs >= low) & (cut.freqs < high) & (cut.freqs > 0)
     if inside.sum() < 3:
         raise ValueError(
@@ -175,8 +174,7 @@ def phase_slope_index(
     array([[ 0. ,  1.8],
            [-1.8,  0. ]])
     """
-    signals = as_signals(data, sfreq, min_channels=2, min_samples=8)
-    cut = plan_segments(signals.values.shape, signals.sfreq, n_per_seg, n_overlap, window)
+    signals, cut = segmented(data, sfreq, n_per_seg, n_overlap, window)
     values = pooled_coherency(signals.values, cut, slope_bins(cut, band))
     return signals.pairs(summed_slope(values), "phase_slope_index").assign_attrs(cut.attrs)
 
@@ -186,6 +184,7 @@ def slope_bins(cut: Segments, band: Sequence[float]) -> slice:
 
     Examples
     --------
+    >>> from compendium.methods.fourier.welch import plan_segments
     >>> slope_bins(plan_segments((1, 2, 400), 100, 100, 0, "hann"), (8, 13))
     slice(9, 13, None)
     """

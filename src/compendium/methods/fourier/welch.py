@@ -139,6 +139,26 @@ def plan_segments(
     return Segments(taper, step, (n_samples - n_overlap) // step, n_epochs, sfreq, bandwidth)
 
 
+def segmented(
+    data: Data,
+    sfreq: float | None,
+    n_per_seg: int | None,
+    n_overlap: int | None,
+    window: Window,
+    bandwidth: float | None = None,
+) -> tuple[Signals, Segments]:
+    """Check two or more signals, and plan their segments.
+
+    Examples
+    --------
+    >>> segmented(np.random.default_rng(0).normal(size=(2, 400)), 100, 100, 0, "hann")[1].count
+    4
+    """
+    signals = as_signals(data, sfreq, min_channels=2, min_samples=8)
+    shape = signals.values.shape
+    return signals, plan_segments(shape, signals.sfreq, n_per_seg, n_overlap, window, bandwidth)
+
+
 @lru_cache(maxsize=8)
 def _slepian_tapers(n: int, sfreq: float, bandwidth: float) -> Array:
     """The tapers that keep to the bandwidth, each weighted by how well it does."""

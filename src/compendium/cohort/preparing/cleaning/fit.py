@@ -21,9 +21,10 @@ from compendium.cohort.preparing.cleaning.subtraction import backgrounds
 from compendium.cohort.preparing.events import event_names, find_events, names_sleep
 from compendium.cohort.preparing.filtering import Conditioner
 from compendium.cohort.preparing.mains import find_mains, harmonics
-from compendium.cohort.preparing.montage import Montage, of_type, unchanged
+from compendium.cohort.preparing.montage import Montage, unchanged
 from compendium.cohort.preparing.screening import Faults
 from compendium.cohort.preparing.timeline import BLOCK, Samples, Spans, Timeline, evenly
+from compendium.cohort.readers.base import of_type
 from compendium.cohort.settings.cleaning import DRIFT
 from compendium.cohort.settings.events import Events
 from compendium.cohort.settings.preparation import Filter

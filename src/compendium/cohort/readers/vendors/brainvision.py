@@ -12,11 +12,12 @@ from compendium.cohort.base.channels import is_electrode
 from compendium.cohort.base.encodings import read_text
 from compendium.cohort.base.numbers import GROUPED, THOUSANDS_ADVICE
 from compendium.cohort.readers.base import (
-    GAP,
     Opened,
     annotate,
     commonest,
     epochs_of,
+    mark_gaps,
+    note_events_within_epochs,
     rescale,
     truncated,
 )
@@ -198,17 +199,22 @@ def _segments(opened: Opened, markers: list[Marker], length: int) -> None:
     raw = opened.signal
     zeros = {at % length for at, _, text in markers if text.lower().startswith("time 0")}
     if len(zeros) != 1 or raw.n_times % length:
-        starts = range(length, raw.n_times, length)
-        annotate(raw, [(start / raw.info["sfreq"], 0.0, GAP) for start in starts])
+        mark_gaps(raw, range(length, raw.n_times, length))
         return
     zero, count = zeros.pop(), raw.n_times // length
     names: list[list[str]] = [[] for _ in range(count)]
     bad: set[int] = set()
+    elsewhere = 0
     for at, size, text in markers:
         if text.lower().startswith("bad"):
             bad.update(range(at // length, (at + max(size, 1) - 1) // length + 1))
-        elif at % length == zero and not re.match("(?i)time 0|new segment", text):
+        elif re.match("(?i)time 0|new segment", text):
+            continue
+        elif at % length == zero:
             names[at // length].append(text)
+        else:
+            elsewhere += 1
+    note_events_within_epochs(opened, elsewhere)
     values = raw.get_data().reshape(-1, count, length).transpose(1, 0, 2)
     labels = ["/".join(each) or "Time 0" for each in names]
     opened.signal = epochs_of(values, raw.info, -zero / raw.info["sfreq"], labels)

@@ -10,7 +10,15 @@ import mne
 import numpy as np
 
 from compendium.cohort.base.labels import counted, listed
-from compendium.cohort.readers.base import GAP, Opened, annotate, code_name, epochs_of
+from compendium.cohort.readers.base import (
+    GAP,
+    Opened,
+    annotate,
+    code_name,
+    epochs_of,
+    mark_gaps,
+    note_events_within_epochs,
+)
 from compendium.cohort.readers.mne_internals import PiecewiseRaw, stretch_starts, stretch_stops
 from compendium.cohort.readers.triggers import trigger_channels
 from compendium.cohort.settings.reading import Reading
@@ -101,6 +109,10 @@ def _apply_segments(opened: Opened, segments: list[Segment], lengths: np.ndarray
     shares = [(x["evtBegin"] - x["beginTime"]) / (x["endTime"] - x["beginTime"]) for x in segments]
     zeros = np.floor(lengths * shares + 1e-6)
     if np.ptp(lengths) == 0 and np.ptp(zeros) <= 1:
+        marks = raw.annotations
+        places = np.round(marks.onset[marks.description != GAP] * sfreq) % lengths[0]
+        # The event at time zero lives on as the segment's category.
+        note_events_within_epochs(opened, int(np.sum(np.abs(places - np.median(zeros)) > 1)))
         values = raw.get_data().reshape(-1, len(segments), lengths[0]).transpose(1, 0, 2)
         names = [segment["category"] for segment in kept]
         opened.signal = epochs_of(values[good], raw.info, -np.median(zeros).round() / sfreq, names)
@@ -133,8 +145,7 @@ def read_egi(path: Path, reading: Reading) -> Opened:
         channel["cal"] = 1.0  # the pieces come scaled
     read = partial(_read_piece, padded, stored)
     opened = Opened(PiecewiseRaw(path / "signal1.bin", info, len(stored), read))
-    joints = np.cumsum(stops - starts)[:-1]
-    annotate(opened.signal, [(joint / info["sfreq"], 0.0, GAP) for joint in joints])
+    mark_gaps(opened.signal, np.cumsum(stops - starts)[:-1])
     _take_events(opened, padded, stored, reading.marker)
     if segments:
         _apply_segments(opened, segments, stops - starts)
