@@ -8,12 +8,13 @@ from itertools import count
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from compendium import Cohort
+from compendium import Chapter, Cohort
 from compendium.cli import app
-from compendium.cohort.base.page_files import PageFiles
+from compendium.cohort.base.page_files import IN_BUILD, PageFiles, remove_outdated
 from compendium.publish import book, execute, lab, site, staging
 from compendium.publish.markdown_page import MarkdownPage
 from compendium.publish.notebooks import as_json, read_notebook
@@ -187,6 +188,25 @@ def test_what_was_overwritten_is_redone_and_a_new_run_removes_old_pages(study, t
     assert shown(out) == fresh
     assert invoke("run", study("mu"), "--jobs", 1, "--out", out) == 0
     assert not list(out.glob("tables/*_*.csv"))
+
+
+def test_what_a_user_adds_after_an_interrupted_page_is_kept(tmp_path, monkeypatch):
+    def write_table(name):
+        Chapter("03_phase", out=tmp_path).table(pd.DataFrame({"x": [1]}), name, "One.")
+
+    page = PageFiles(tmp_path, "03_phase")
+    page.begin()
+    with monkeypatch.context() as kernel:
+        kernel.setenv(IN_BUILD, "1")
+        write_table("unfinished")
+    write_table("from_my_notebook")
+    (tmp_path / "tables" / "03_by_hand.csv").write_text("mine")
+    page.begin()
+    assert not (tmp_path / "tables" / "03_unfinished.csv").exists()
+    (tmp_path / "tables" / "03_unfinished.csv").write_text("mine, now that the name is free")
+    remove_outdated(tmp_path, "another study")
+    left = sorted(path.stem for path in tmp_path.glob("tables/*"))
+    assert left == ["03_by_hand", "03_from_my_notebook", "03_unfinished"]
 
 
 def test_a_chapter_that_never_started_can_be_replaced(tmp_path):

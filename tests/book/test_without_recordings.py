@@ -1,7 +1,7 @@
 """The course as it is built before `compendium fetch`.
 
-Only the lessons and the guide use the public recordings. So the cohort's cells, the PDFs and the
-pages of the Python interface, which ``test_demo`` builds, are left out here to save time.
+Only the lessons and the guide use the public recordings. So the cohort's cells and the pages of the
+Python interface, which ``test_demo`` builds, are left out here to save time.
 """
 
 import pytest
@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 
 from compendium import Cohort
 from compendium.papers import assembling
-from compendium.publish import guide, pdfs, site, staging
+from compendium.publish import guide, site, staging
 from compendium.publish.execute import Executor, warnings_in
 from compendium.publish.notebooks import chapters, read_notebook, tags
 from compendium.publish.summary import Summary
@@ -25,13 +25,13 @@ def lessons_of(notebook):
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     """The output folder, and the executed chapters."""
-    out, queue, cache = map(tmp_path_factory.mktemp, ("book", "pdfs", "cache"))
+    out, cache = map(tmp_path_factory.mktemp, ("book", "cache"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("COMPENDIUM_DATA", "")
         patch.setenv("COMPENDIUM_CACHE", str(cache))
         lessons = {name: lessons_of(each) for name, each in chapters().items()}
         values = {"study": "demo", "out": str(out)}
-        executor = Executor(out, values, "state", environment={pdfs.QUEUE: str(queue)})
+        executor = Executor(out, values, "state")
         assert dict(executor.run(lessons, 1)) == dict.fromkeys(lessons, "")
         executed = {name: read_notebook(executor.path(name)) for name in lessons}
         pictures = guide.guide_pictures(out, "state")

@@ -6,7 +6,7 @@ from bs4 import BeautifulSoup
 
 from compendium import InputError
 from compendium.cohort.base.files import write_file
-from compendium.cohort.base.page_files import PageFiles
+from compendium.cohort.base.page_files import PageFiles, claim
 from compendium.cohort.discovery.datasets import DATASETS
 from compendium.papers.assembling import appendix
 from compendium.papers.made import COUNTS, made_in, source
@@ -100,6 +100,7 @@ def test_trying_a_failed_item_again_removes_only_its_own_files(tmp_path):
     failed = PageFiles(tmp_path, "sakkalis2009_table_i")
     failed.begin()
     for name in ("sakkalis2009_table_i.csv", "sakkalis2009_table_i_claims.csv"):
+        claim(tmp_path, f"tables/{name}")
         write_file(tmp_path / "tables" / name, "unfinished")
     keep_run(tmp_path, "Table II")
     keep_run(tmp_path, "Fig. 1")
@@ -111,14 +112,14 @@ def test_trying_a_failed_item_again_removes_only_its_own_files(tmp_path):
 def test_a_book_shows_what_was_made_beside_it_and_sums_it_up(tmp_path):
     typeset = appendix(tmp_path / "demo").typeset
     command = find_item("sakkalis2009", "Fig. 3").command
-    assert command in typeset({})[0]["notebooks/sakkalis2009.md"].decode()
+    assert command in typeset({})["notebooks/sakkalis2009.md"].decode()
     keep_run(tmp_path / "papers", "Fig. 1", outcome="not seen with our settings")
     keep_run(tmp_path / "papers", "Fig. 3")
-    sources, downloads = typeset({})
+    sources = typeset({})
     text = sources["notebooks/sakkalis2009.md"].decode()
     assert command not in text
     assert sources["figures/sakkalis2009_fig_3.png"] == b"png"
-    assert tmp_path / "papers" / "figures" / "sakkalis2009_fig_3.pdf" in downloads
+    assert sources["files/sakkalis2009_fig_3.pdf"] == b"pdf"
     order = ["What held", "13 of 13", "Claim of Fig. 3", "could not reproduce", "Claim of Fig. 1"]
     places = [text.index(escape(words)) for words in order]
     assert places == sorted(places)
@@ -147,7 +148,8 @@ def test_one_item_is_made_alone_and_says_what_to_fetch(tmp_path):
     assert out / "html" / address == page
     assert text.find(id=anchor)
     assert (out / "html" / card.img["src"]).is_file()
-    sources, downloads = appendix(tmp_path / "demo").typeset({})
+    sources = appendix(tmp_path / "demo").typeset({})
     assert sources["figures/iordanidou2012_fig_1_5.png"].startswith(b"\x89PNG")
     assert b"figures/iordanidou2012_fig_1_5.png" in sources["notebooks/iordanidou2012.md"]
-    assert out / "figures" / "iordanidou2012_fig_1_5.pdf" in downloads
+    assert sources["files/iordanidou2012_fig_1_5.pdf"].startswith(b"%PDF")
+    assert (out / "html" / "files" / "iordanidou2012_fig_1_5.pdf").is_file()

@@ -115,7 +115,7 @@ def test_a_second_study_reuses_the_lesson_and_its_figures(
     )
     notebook.cells.insert(3, nbformat.v4.new_code_cell(lesson, metadata={"tags": ["lesson"]}))
     monkeypatch.setattr(book, "chapters", lambda report: {"00_cohort": notebook})
-    monkeypatch.setattr(site, "publish", lambda out, files, linked: out)
+    monkeypatch.setattr(site, "publish", lambda out, files: out)
     monkeypatch.setattr(staging, "write_summary", lambda cohort: Summary("# Summary\n", []))
     monkeypatch.setattr(staging, "sources", lambda *arguments: {})
     monkeypatch.setattr("compendium.papers.assembling.appendix", lambda out: None)

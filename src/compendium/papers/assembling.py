@@ -11,7 +11,7 @@ from compendium.publish.ledger import NO_STUDY, PAPERS, Item, ledger_items
 from compendium.publish.markup import directive, escape
 from compendium.publish.notebooks import Cell, Notebook, chapters, tags
 from compendium.publish.pages import page
-from compendium.publish.staging import Sources
+from compendium.publish.staging import Sources, staged
 
 FOLDER = "papers"
 """The output folder of a reproduction. A book shows the items of the one that lies beside it."""
@@ -20,14 +20,13 @@ FOLDER = "papers"
 def appendix(out: Path) -> Appendix:
     """The papers' part of the book in ``out``, which makes the items that need no cohort."""
 
-    def typeset(executed: Mapping[str, Notebook]) -> tuple[Sources, list[Path]]:
+    def typeset(executed: Mapping[str, Notebook]) -> Sources:
         made: Made = {}
         for notebook in executed.values():
             made |= made_by(notebook, out)
         made |= made_in(out.parent / FOLDER)  # these may have a version on public recordings too
-        pictures, downloads = files(made)
         texts = {name: text.encode() for name, text in pages(made, course=True).items()}
-        return texts | pictures, downloads
+        return texts | files(made)
 
     return Appendix({paper: without_cohorts(paper) for paper in PAPERS}, typeset)
 
@@ -44,11 +43,9 @@ def without_cohorts(paper: str) -> Notebook:
     return notebook
 
 
-def files(made: Made) -> tuple[Sources, list[Path]]:
+def files(made: Made) -> Sources:
     """The pictures that the pages show, and the files that they offer for download."""
-    paths = [path for run in made.values() for path in run.paths]
-    pictures = {f"figures/{x.name}": x.read_bytes() for x in paths if x.suffix == ".png"}
-    return pictures, [path for path in paths if path.suffix != ".png"]
+    return staged(path for run in made.values() for path in run.paths)
 
 
 def pages(made: Made, *, course: bool) -> dict[str, str]:

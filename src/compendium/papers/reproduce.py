@@ -18,6 +18,7 @@ from compendium.papers.paper import data_folder
 from compendium.publish import execute, site
 from compendium.publish.ledger import PAPERS, Item, find_item, find_paper, ledger_items
 from compendium.publish.pages import download, relinked
+from compendium.publish.staging import staged
 from compendium.resources import bundled
 
 
@@ -53,10 +54,7 @@ def reproduce(
         made = made_in(folder)
         write_csv(folder / "verdicts.csv", verdict_table(made))
         tell("Typesetting the pages")
-        pictures, downloads = files(made)
-        linked = [folder / "verdicts.csv", *downloads]
-        state = {".state": uuid4().hex.encode()}  # a table can change below its printed digits
-        index = site.publish(folder, _site(made) | pictures | state, lambda: linked)
+        index = site.publish(folder, _site(made) | files(made) | staged([folder / "verdicts.csv"]))
     if folder.name == FOLDER:
         tell(f"A book in {folder.parent} shows these items too, once it is built again")
     return index.parent / "notebooks" / f"{papers[0]}.html" if paper else index

@@ -18,15 +18,8 @@ from compendium.cohort.discovery.samples import SAMPLES, sample_path
 from compendium.cohort.outputs import package_versions
 from compendium.cohort.results import Cohort
 from compendium.errors import BuildError, InputError
-from compendium.publish import editions, execute, guide, pdfs, single_file, site, staging
-from compendium.publish.editions import report_part
-from compendium.publish.notebooks import (
-    Notebook,
-    chapters,
-    check_parameters,
-    parameters,
-)
-from compendium.publish.pages import files_of
+from compendium.publish import editions, execute, guide, single_file, site, staging
+from compendium.publish.notebooks import Notebook, chapters, check_parameters, parameters
 from compendium.publish.summary import Summary
 from compendium.resources import bundled
 
@@ -36,8 +29,8 @@ class Appendix:
     """Notebooks that are executed with the chapters, but typeset by a layer above: the papers."""
 
     notebooks: Mapping[str, Notebook] = field(default_factory=dict)
-    typeset: Callable[[Mapping[str, Notebook]], tuple[staging.Sources, list[Path]]] | None = None
-    """Turns them, once executed, into the pages' sources and the files to offer for download."""
+    typeset: Callable[[Mapping[str, Notebook]], staging.Sources] = lambda executed: {}
+    """Turns them, once executed, into pages, with the files that those show or link to."""
 
 
 class Book:
@@ -92,48 +85,34 @@ class Book:
         state = digest(
             cohort.fingerprint, cohort.quality.to_json(), lessons, sorted(cohort.study.asked_for())
         )
-        with TemporaryDirectory(prefix="compendium-") as name:
-            scratch = Path(name)
-            (scratch / "hashes.json").write_text(json.dumps(self._hashes()), encoding="utf-8")
-            environment = {HASHES: str(scratch / "hashes.json"), pdfs.QUEUE: str(scratch)}
+        with TemporaryDirectory(prefix="compendium-") as scratch, ThreadPoolExecutor(1) as beside:
+            # With these, no kernel has to read every recording again to learn that it is unchanged.
+            hashes = Path(scratch, "hashes.json")
+            hashes.write_text(json.dumps(self._hashes()), encoding="utf-8")
+            environment = {HASHES: str(hashes)}
             executor = execute.Executor(cohort.out, self.values, state, lessons, environment)
-            with ThreadPoolExecutor(1) as beside:
-                executing = beside.submit(executor.run_all, self.chapters, jobs, tell, tabulated)
-                try:
-                    tabulate()
-                    tabulated.set()
-                    summary = self._summary(state)
-                    pictures = None if self.report else guide.guide_pictures(cohort.out, lessons)
-                    executed = executing.result()
-                except BaseException:
-                    executor.stop()
-                    tabulated.set()
-                    raise
-                finally:  # the chapters that succeeded stay up to date, even if one did not
-                    drawn = beside.submit(pdfs.draw_queued, scratch)
-                    kept = beside.submit(executor.keep_lessons)
-                tell("Typesetting the pages")
-                added = {name: executed.pop(name) for name in self.appendix.notebooks}
-                typeset = self.appendix.typeset
-                papers, downloads = typeset(added) if typeset else ({}, [])
-                sources = staging.sources(cohort, executed, self.report, summary, pictures, papers)
+            executing = beside.submit(executor.run_all, self.chapters, jobs, tell, tabulated)
+            try:
+                tabulate()
+                tabulated.set()
+                summary = self._summary(state)
+                pictures = None if self.report else guide.guide_pictures(cohort.out, lessons)
+                executed = executing.result()
+            except BaseException:
+                executor.stop()
+                tabulated.set()  # or the chapters that wait for it would never end
+                raise
 
-                self._check_intact()
-
-                def linked() -> list[Path]:
-                    drawn.result()
-                    pages = filter(None, [*executed.values(), pictures])
-                    shown = [cohort.out / name for each in pages for name in files_of(each)]
-                    own = [cohort.out / name for name in summary.files]
-                    return [path for path in shown + own + downloads if path.suffix != ".png"]
-
-                page = site.publish(cohort.out, sources | {".state": state.encode()}, linked)
-                drawn.result()
-                kept.result()
-                if not self.report:
-                    return page
-                details = [f"notebooks/{name}" for name in executed if report_part(executed[name])]
-                return single_file.write_single_file(cohort.out, ["index", *details], cohort.name)
+        tell("Typesetting the pages")
+        added = {name: executed.pop(name) for name in self.appendix.notebooks}
+        papers = self.appendix.typeset(added)
+        sources = staging.sources(cohort, executed, self.report, summary, pictures, papers)
+        self._check_intact()
+        page = site.publish(cohort.out, sources | {".state": state.encode()})
+        if not self.report:
+            return page
+        details = [f"notebooks/{name}" for name in executed if editions.report_part(executed[name])]
+        return single_file.write_single_file(cohort.out, ["index", *details], cohort.name)
 
     def _summary(self, state: str) -> Summary:
         """The first page of the report, which is written again only if something has changed."""

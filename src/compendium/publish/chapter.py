@@ -20,10 +20,10 @@ import pandas as pd
 from IPython import get_ipython
 from IPython.display import publish_display_data
 from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 
 from compendium.cohort.base.files import output_folder, write_csv, write_file
 from compendium.cohort.base.labels import default_band
+from compendium.cohort.base.page_files import IN_BUILD, claim
 from compendium.cohort.discovery.samples import HOW_TO_GET, SAMPLES, open_sample, sample_path
 from compendium.cohort.registry import all_measures
 from compendium.cohort.settings.study_file import load_study
@@ -35,7 +35,6 @@ from compendium.publish.exercises import ROUNDING, judge_function, judge_value
 from compendium.publish.markup import has_index, number, paragraph_html, table_html
 from compendium.publish.notebooks import check_injected
 from compendium.publish.pages import KEY
-from compendium.publish.pdfs import DPI, save_pdf
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -43,8 +42,12 @@ if TYPE_CHECKING:
     from compendium.cohort.results import Cohort
     from compendium.cohort.settings.study import Study
 
-_PIXELS_PER_INCH, _SLIDER_DPI = 104, 120
+_DPI = 150
+_SLIDER_DPI = 120
+_PIXELS_PER_INCH = 104
+"""On the page, whatever the resolution of the file."""
 _NUMBER = re.compile(r"−?[\d.]+(e[−+]\d+)?")
+_CAPTION_STYLE = "font-style: italic"
 _NOTE_STYLE = "border-left: 4px solid #0072B2; padding: 0.4em 0.8em"
 _MOVE_SLIDER = (
     "const box = this.closest('.slider');"
@@ -86,6 +89,7 @@ class Chapter:
         self.study = load_study(study)
         self.out = output_folder(self.study.name, out)
         self.undrawn = ""
+        self._is_page = IN_BUILD in os.environ
         self._told_in: int | None = None
         self._checked_in: int | None = -1
         use_theme()
@@ -139,23 +143,21 @@ class Chapter:
         if origin:
             fig.text(1, 0, origin, ha="right", va="top", size=7, color="0.4", style="italic")
         try:
-            png, box = _render(fig)
-            plt.close(fig)
-            write_file(self.out / "figures" / f"{label}.png", png)
-            save_pdf(fig, box, self.out / "figures" / f"{label}.pdf")
+            png, pdf = _render(fig)
         finally:
             plt.close(fig)
+        write_file(self.path(f"figures/{label}.png"), png)
+        write_file(self.path(f"figures/{label}.pdf"), pdf)
         caption = f"{caption} ({origin}.)" if origin else caption
-        width = round(int.from_bytes(png[16:20]) * _PIXELS_PER_INCH / DPI)
+        # These four bytes of a PNG's header are its width in pixels.
+        width = round(int.from_bytes(png[16:20]) * _PIXELS_PER_INCH / _DPI)
         entry = {"kind": "figure", "label": label, "text": caption, "alt": alt, "width": width}
         entry["fold"] = fold
         self._display(
             {"image/png": b64encode(png).decode(), "text/plain": f"[figure {label}]"},
             {"image/png": {"width": width, "alt": alt}, KEY: entry},
         )
-        self._show(
-            {"kind": "caption", "text": caption}, paragraph_html(caption, "font-style: italic")
-        )
+        self._paragraph("caption", caption, _CAPTION_STYLE)
 
     def cohort_figure(
         self, fig: Figure, name: str, caption: str, *, alt: str, fold: str = ""
@@ -206,18 +208,33 @@ class Chapter:
             A title. In the book, the table stays folded under it until it is opened.
         """
         label, origin = self._label(name), self._origin(data)
-        write_csv(
-            self.out / "tables" / f"{label}.csv",
-            frame.map(_for_spreadsheets),
-            index=has_index(frame),
-        )
+        saved = frame.map(_for_spreadsheets)
+        write_csv(self.path(f"tables/{label}.csv"), saved, index=has_index(frame))
         caption = f"{caption} ({origin}.)" if origin else caption
         body = f'<div class="sortable">{table_html(frame)}</div>' if sortable else table_html(frame)
         self._show(
             {"kind": "table", "label": label, "text": caption, "html": body, "fold": fold},
-            paragraph_html(caption, "font-style: italic") + body.replace("$", "<span>$</span>"),
+            paragraph_html(caption, _CAPTION_STYLE) + body.replace("$", "<span>$</span>"),
             f"{caption}\n{frame.to_string(max_rows=24, float_format='{:.3g}'.format)}",
         )
+
+    def path(self, file: str) -> Path:
+        """Where to write a file of this chapter.
+
+        Parameters
+        ----------
+        file : str
+            Its place in the output folder, such as ``"tables/03_pairs.csv"``.
+
+        Returns
+        -------
+        pathlib.Path
+            In a build, the file is noted as the page's, and is removed when that is made again.
+            What a notebook writes when it runs alone is the user's.
+        """
+        if self._is_page:
+            claim(self.out, file)
+        return self.out / file
 
     def say(self, text: str) -> None:
         """Add a paragraph that was generated from the run.
@@ -227,7 +244,7 @@ class Chapter:
         text : str
             Plain text.
         """
-        self._show({"kind": "say", "text": text}, paragraph_html(text))
+        self._paragraph("say", text)
 
     def note(self, text: str) -> None:
         """Add a boxed note, such as the reason why a section is absent.
@@ -237,7 +254,7 @@ class Chapter:
         text : str
             Plain text.
         """
-        self._show({"kind": "note", "text": text}, paragraph_html(text, _NOTE_STYLE))
+        self._paragraph("note", text, _NOTE_STYLE)
 
     def hint(self, text: str) -> None:
         """Add a note that only a notebook shows, such as what else the study could ask for.
@@ -247,7 +264,7 @@ class Chapter:
         text : str
             Plain text.
         """
-        self._show({"kind": "hint", "text": text}, paragraph_html(text, _NOTE_STYLE))
+        self._paragraph("hint", text, _NOTE_STYLE)
 
     def check(
         self,
@@ -369,7 +386,7 @@ class Chapter:
         html = _slider_html(frames, [number(value) for value in values], label, alt, start, width)
         caption = f"{caption} ({origin}.)" if origin else caption
         entry = {"kind": "slider", "text": caption, "html": html}
-        self._show(entry, html + paragraph_html(caption, "font-style: italic"))
+        self._show(entry, html + paragraph_html(caption, _CAPTION_STYLE))
 
     def measure(self, name: str, band: str | None = None) -> xr.DataArray | None:
         """A measure of every recording in one band, or ``None`` after a note that says why not.
@@ -452,11 +469,12 @@ class Chapter:
 
     def _verdict(self, right: bool, text: str) -> None:
         self._checked_in = _current_cell()
-        self._show(
-            {"kind": "check", "text": text, "right": right}, paragraph_html(text, _NOTE_STYLE)
-        )
+        self._paragraph("check", text, _NOTE_STYLE, right=right)
         if not right and os.environ.get("NBGRADER_EXECUTION"):
             raise AssertionError(text)  # which is how nbgrader learns that a cell earns no marks
+
+    def _paragraph(self, kind: str, text: str, style: str = "", **facts: Any) -> None:
+        self._show({"kind": kind, "text": text, **facts}, paragraph_html(text, style))
 
     def _show(self, entry: dict[str, Any], html: str, text: str | None = None) -> None:
         self._display({"text/html": html, "text/plain": text or entry["text"]}, {KEY: entry})
@@ -487,17 +505,20 @@ def _current_cell() -> int | None:
     return shell.execution_count if (shell := get_ipython()) else None
 
 
-def _render(fig: Figure) -> tuple[bytes, Bbox]:
-    """Lay the figure out once, and return its PNG and the box that holds its contents."""
-    fig.set_dpi(DPI)
+def _render(fig: Figure) -> tuple[bytes, bytes]:
+    """A figure as PNG and as PDF. It is laid out only once, since that is the slow part."""
+    fig.set_dpi(_DPI)
     if (engine := fig.get_layout_engine()) is not None:
         engine.execute(fig)
     box = fig.get_tightbbox().padded(0.06)
     png = BytesIO()
+    pdf = BytesIO()
     with plt.rc_context({"figure.constrained_layout.use": False}):
         fig.set_layout_engine(None)
-        fig.savefig(png, format="png", dpi=DPI, bbox_inches=box)
-    return png.getvalue(), box
+        fig.savefig(png, format="png", dpi=_DPI, bbox_inches=box)
+        # Without a date, the same figure gives the same bytes.
+        fig.savefig(pdf, format="pdf", dpi=_DPI, bbox_inches=box, metadata={"CreationDate": None})
+    return png.getvalue(), pdf.getvalue()
 
 
 def _slider_html(

@@ -11,7 +11,7 @@ from threading import Event, get_ident
 from typing import Any
 
 from compendium.cohort.base.files import CACHE, write_file
-from compendium.cohort.base.page_files import PageFiles
+from compendium.cohort.base.page_files import IN_BUILD, PageFiles
 from compendium.cohort.base.processes import CHILD_ENVIRONMENT
 from compendium.cohort.computing.store import digest
 from compendium.errors import BuildError, InputError
@@ -45,7 +45,6 @@ class Executor:
         self.lesson_state = lesson_state
         self.environment = dict(environment or {})
         self._stopped = False
-        self._taught: dict[str, Lesson] = {}
         self._processes: dict[int, NotebookProcess] = {}
         """Each thread's process."""
 
@@ -115,11 +114,6 @@ class Executor:
         """Start no further chapter, and report no more."""
         self._stopped = True
 
-    def keep_lessons(self) -> None:
-        """Cache the lessons that were executed, once the PDFs of their figures have been drawn."""
-        for name, lesson in self._taught.items():
-            lesson.keep(read_notebook(self.path(name)), self.out)
-
     def _lesson(self, name: str, notebook: Notebook) -> Lesson:
         values = {k: v for k, v in self._own_values(notebook).items() if k not in ("study", "out")}
         return Lesson(name, digest(self.lesson_state, notebook, values))
@@ -156,6 +150,7 @@ class Executor:
         taught = lesson.restore(self.out) if self.lesson_state else None
         cells = [cell for cell in notebook["cells"] if not (taught and is_lesson(cell))]
         write_file(source, as_json(notebook | {"cells": cells}))
+        # If papermill dies before it writes, an earlier result must not pass for its own.
         write_file(target, as_json(notebook | {"cells": cells}))
         process = self._processes.get(get_ident()) or NotebookProcess(environment)
         self._processes[get_ident()] = process
@@ -169,7 +164,7 @@ class Executor:
         if taught and not failure:
             executed = with_lesson(notebook, executed, taught)
         elif self.lesson_state and not failure:
-            self._taught[name] = lesson
+            lesson.keep(executed, self.out)
         executed["metadata"][KEY] = "failed" if failure else self._key(notebook)
         write_file(self.path(name), as_json(executed))
         if not failure:
@@ -181,7 +176,7 @@ class Executor:
     def _environment(self, kernels: Path) -> dict[str, str]:
         kernel = own_kernel(kernels, "--InteractiveShellApp.ignore_cwd=True")
         inherited = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
-        own = {"COMPENDIUM_JOBS": "1", "COMPENDIUM_QUIET": "1"}
+        own = {"COMPENDIUM_JOBS": "1", "COMPENDIUM_QUIET": "1", IN_BUILD: "1"}
         return inherited | CHILD_ENVIRONMENT | kernel | own | self.environment
 
 

@@ -4,7 +4,6 @@ import re
 import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import matplotlib.pyplot as plt
 
@@ -45,10 +44,9 @@ def guide_pictures(out: Path, state: str) -> Notebook:
         for path in paths:
             shutil.copyfile(path, folder / path.name)
         (folder / "study.yml").write_text(study, encoding="utf-8")
-        pictures = _Pictures(Cohort(folder / "study.yml", folder / "out", jobs=1), out)
-        pictures.draw()
-    lesson.keep({"cells": pictures.cells}, out)
-    return {"cells": pictures.cells}
+        cells = _draw(Cohort(folder / "study.yml", folder / "out", jobs=1), out)
+    lesson.keep({"cells": cells}, out)
+    return {"cells": cells}
 
 
 def illustrated(text: str, pictures: Notebook) -> str:
@@ -63,36 +61,29 @@ def illustrated(text: str, pictures: Notebook) -> str:
     return _PLACE.sub(picture, text)
 
 
-class _Pictures(MarkdownPage):
-    """What the guide's report would show, gathered with one cell for each picture."""
-
-    def __init__(self, cohort: Cohort, out: Path) -> None:
-        super().__init__("guide", cohort, out)
-        self.cells: list[Cell] = []
-
-    def draw(self) -> None:
-        """Run the study, and draw one file's cleaning and two findings."""
-        cohort = self.cohort
-        claim = claims(cohort).to_dict("records")[0]
-        self._begin("hypothesis")
-        show_finding(self, Finding.of(claim), "hypothesis", f"{claim['verdict'].title()}.")
-
-        self._begin("caution")
-        tests = cohort.statistics
-        alpha_plv = (tests["measure"] == "plv") & (tests["band"] == "alpha")
-        show_finding(self, clearest(tests[alpha_plv])[0], "caution")
-
-        self._begin("cleaning")
-        fit = cohort.cleaning(cohort.runs["cleaning_key"][0])
-        assert fit is not None  # the study has just been run
-        alt = "Traces and spectrum before and after cleaning, and a map of each artefact."
-        self.figure(plot_cleaning(fit), "cleaning", f"Eyes open. {summary(fit)}", alt=alt)
-
-    def _begin(self, name: str) -> None:
-        self.cells.append({"id": name, "metadata": {"tags": ["lesson"]}, "outputs": []})
-
-    def _display(self, data: dict[str, str], metadata: dict[str, Any]) -> None:
-        self.cells[-1]["outputs"].append({"metadata": metadata})
+class _Picture(MarkdownPage):
+    """One picture of the guide, which credits the public recordings."""
 
     def _origin(self, data: str) -> str:
         return super()._origin(RECORDINGS[0])
+
+
+def _draw(cohort: Cohort, out: Path) -> list[Cell]:
+    """Run the study, and draw two findings and one file's cleaning, with a cell for each."""
+    pages = {name: _Picture("guide", cohort, out) for name in ("hypothesis", "caution", "cleaning")}
+
+    claim = claims(cohort).to_dict("records")[0]
+    verdict = f"{claim['verdict'].title()}."
+    show_finding(pages["hypothesis"], Finding.of(claim), "hypothesis", verdict)
+
+    tests = cohort.statistics
+    alpha_plv = (tests["measure"] == "plv") & (tests["band"] == "alpha")
+    show_finding(pages["caution"], clearest(tests[alpha_plv])[0], "caution")
+
+    fit = cohort.cleaning(cohort.runs["cleaning_key"][0])
+    assert fit is not None  # the study has just been run
+    alt = "Traces and spectrum before and after cleaning, and a map of each artefact."
+    pages["cleaning"].figure(plot_cleaning(fit), "cleaning", f"Eyes open. {summary(fit)}", alt=alt)
+
+    lesson = {"tags": ["lesson"]}
+    return [{"id": name, "metadata": lesson, "outputs": pages[name].outputs} for name in pages]

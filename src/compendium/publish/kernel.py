@@ -14,11 +14,6 @@ def tool(module: str, function: str) -> list[str]:
     return [sys.executable, "-P", "-c", code]
 
 
-def complaint(errors: bytes) -> str:
-    """The last line that a failed process wrote to its error stream, which names the cause."""
-    return errors.decode(errors="replace").strip().rpartition("\n")[2]
-
-
 def own_kernel(folder: Path, *options: str) -> dict[str, str]:
     """Describe the kernel in a folder, and give the variable that makes Jupyter look there first.
 

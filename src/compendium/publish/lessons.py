@@ -8,6 +8,7 @@ from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
 from compendium.cohort.base.files import write_file
+from compendium.cohort.base.page_files import claim
 from compendium.cohort.discovery.datasets import cache_folder
 from compendium.publish.notebooks import Cell, Notebook, tags
 from compendium.publish.pages import files_of
@@ -36,6 +37,7 @@ class Lesson:
         except (OSError, BadZipFile, KeyError, ValueError):
             return None
         for name, content in files.items():
+            claim(out, name)
             write_file(out / name, content)
         return cells
 

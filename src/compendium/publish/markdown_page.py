@@ -17,6 +17,9 @@ class MarkdownPage(Chapter):
     def __init__(self, name: str, cohort: Cohort, out: Path | None = None) -> None:
         super().__init__(name, cohort.study, out or cohort.out)
         self.cohort = cohort
+        self._is_page = True
+        self.outputs: list[dict[str, Any]] = []
+        """What has been shown, as a notebook's cell would hold it."""
         self.blocks: list[str] = []
         self.files: list[str] = []
         """What the page shows or links to, relative to the output folder."""
@@ -37,6 +40,6 @@ class MarkdownPage(Chapter):
         return "\n\n".join(without_empty_sections(self.blocks)) + "\n"
 
     def _display(self, data: dict[str, str], metadata: dict[str, Any]) -> None:
-        cell = {"outputs": [{"metadata": metadata}]}
-        self.files += files_of({"cells": [cell]})
+        self.outputs.append({"metadata": metadata})
+        self.files += files_of({"cells": [{"outputs": self.outputs[-1:]}]})
         self.add(*typeset(metadata[KEY], ""))

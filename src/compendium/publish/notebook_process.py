@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from compendium.publish.kernel import complaint, tool
+from compendium.publish.kernel import tool
 
 _FORGET = "from compendium.publish.notebook_process import forget; forget()"
 
@@ -43,7 +43,9 @@ class NotebookProcess:
             return ""
         status = self._process.wait()
         self._errors.seek(0)
-        return f"its process ended with status {status}. {complaint(self._errors.read())}"
+        # The last line of a traceback names the cause.
+        cause = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return f"its process ended with status {status}. {cause}"
 
     def close(self) -> None:
         """Let the process and its kernel end."""

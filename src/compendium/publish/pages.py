@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
-from itertools import groupby
+from itertools import groupby, product
 from math import inf
 from typing import Any
 
@@ -33,14 +33,9 @@ def labels_of(notebook: Notebook, kind: str) -> list[str]:
 
 def files_of(notebook: Notebook) -> list[str]:
     """The files that an executed chapter wrote, relative to the output folder."""
-    return [
-        *(
-            f"figures/{name}.{ext}"
-            for name in labels_of(notebook, "figure")
-            for ext in ("png", "pdf")
-        ),
-        *(f"tables/{name}.csv" for name in labels_of(notebook, "table")),
-    ]
+    figures = product(labels_of(notebook, "figure"), ("png", "pdf"))
+    tables = [f"tables/{name}.csv" for name in labels_of(notebook, "table")]
+    return [f"figures/{name}.{ending}" for name, ending in figures] + tables
 
 
 def page(notebook: Notebook, *, fold_code: bool = False, root: str = "../") -> str:

@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import subprocess
-from collections.abc import Callable, Iterable
 from hashlib import sha256
 from pathlib import Path
 
@@ -29,12 +28,8 @@ def check_replaceable(out: Path) -> None:
         raise InputError(f"{html} was not made by compendium: choose another output folder")
 
 
-def publish(out: Path, files: Sources, linked: Callable[[], Iterable[Path]] = tuple) -> Path:
-    """Build ``out/html``, with warnings as errors, unless it was built from these same files.
-
-    ``linked`` gives the files that the pages offer for download. It is called once they are
-    typeset, so those files can be made meanwhile.
-    """
+def publish(out: Path, files: Sources) -> Path:
+    """Build ``out/html``, with warnings as errors, unless it was built from these same files."""
     html = out / "html"
     stage = out / CACHE / "book"
     aside = out / CACHE / "previous"
@@ -46,9 +41,6 @@ def publish(out: Path, files: Sources, linked: Callable[[], Iterable[Path]] = tu
     if before == key and all((html / name).is_file() for name in made):
         return html / "index.html"
     built = _typeset(stage, files)
-    (built / FILES).mkdir()
-    for path in linked():
-        shutil.copy2(path, built / FILES)
     (built / _MANIFEST).write_text(json.dumps([key, _listing(built)]), encoding="utf-8")
     for name in set(_listing(html)) - {*made, _MANIFEST}:
         if (built / name).exists():
@@ -77,7 +69,10 @@ def _typeset(stage: Path, files: Sources) -> Path:
         lines = re.findall(r"(?m)^.*(?:WARNING|ERROR|CRITICAL|Errno).*$", log)
         lines = lines or log.splitlines()[-15:]
         raise BuildError("\n  ".join([f"Jupyter Book could not build {stage}:", *lines[:30]]))
-    return stage / "_build" / "html"
+    built = stage / "_build" / "html"
+    if (stage / FILES).exists():  # Sphinx does not see the links to these, which are plain HTML
+        move(stage / FILES, built / FILES)
+    return built
 
 
 def _manifest(html: Path) -> tuple[str, list[str]]:

@@ -1,7 +1,7 @@
 """Gathering the sources of one edition of the book: pages, figures, contents and settings."""
 
-from collections.abc import Mapping
-from pathlib import PurePosixPath
+from collections.abc import Iterable, Mapping
+from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
@@ -16,7 +16,8 @@ from compendium.publish.handouts.copies import copies
 from compendium.publish.ledger import items_taught
 from compendium.publish.markup import directive
 from compendium.publish.notebooks import Notebook
-from compendium.publish.pages import files_of, page, relinked
+from compendium.publish.pages import FILES, files_of, page, relinked
+from compendium.publish.reference import settings_page
 from compendium.publish.summary import SIMULATED, Summary, write_summary
 from compendium.resources import bundled
 
@@ -57,7 +58,8 @@ def sources(
         config["title"] = "EEG synchronization: cohort report"
     else:
         details = _report_pages(cohort, executed, "report")
-        texts |= {"summary.md": summary.text, **details, **_generated(executed)}
+        texts |= {"summary.md": summary.text, **details, **topic_pages(executed)}
+        texts |= {"manual/settings.md": settings_page(), "manual/api.md": api_page()}
         texts[guide.PAGE] = guide.illustrated(texts[guide.PAGE], pictures)
         texts["glossary.md"], lessons = terms.linked(texts["glossary.md"], executed)
         for name, notebook in lessons.items():
@@ -72,10 +74,17 @@ def sources(
     for name in texts.keys() & {f"{x}/{n}.md" for x in ("notebooks", "report") for n in executed}:
         texts[name] = relinked(texts[name], pages)
     shown = [name for each in (*executed.values(), pictures) for name in files_of(each)]
-    shown += summary.files
-    files |= {name: (cohort.out / name).read_bytes() for name in shown if name.endswith(".png")}
+    files |= staged(cohort.out / name for name in shown + summary.files)
     files |= {name: text.replace(".ipynb)", ".md)").encode() for name, text in texts.items()}
     return files | {"_config.yml": _yaml(config), "_toc.yml": _yaml(toc)}
+
+
+def staged(paths: Iterable[Path]) -> Sources:
+    """Pictures where the pages look for them, and other files where their links lead."""
+    return {
+        f"{'figures' if path.suffix == '.png' else FILES}/{path.name}": path.read_bytes()
+        for path in paths
+    }
 
 
 def _course_page(name: str, notebook: Notebook, config: Mapping[str, Any]) -> str:
@@ -100,16 +109,6 @@ def _report_pages(cohort: Cohort, executed: Mapping[str, Notebook], folder: str)
 
 def _listed(pages: Mapping[str, str]) -> list[dict[str, str]]:
     return [{"file": name.removesuffix(".md")} for name in pages]
-
-
-def _generated(lessons: Mapping[str, Notebook]) -> dict[str, str]:
-    from compendium.publish.reference import settings_page
-
-    return {
-        "manual/settings.md": settings_page(),
-        "manual/api.md": api_page(),
-        **topic_pages(lessons),
-    }
 
 
 def _yaml(settings: Any) -> bytes:

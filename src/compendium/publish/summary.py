@@ -285,7 +285,7 @@ def _people(page: MarkdownPage) -> None:
         alt="Power against frequency, one line for each group and condition.",
     )
     described = descriptives(cohort)
-    write_csv(cohort.out / "tables" / "summary_descriptives.csv", described)
+    write_csv(page.path("tables/summary_descriptives.csv"), described)
     if len(rows := chief_rows(cohort, described)):
         what = "Mean ± SD over the subjects." if len(cohort.subjects) > 1 else "The values."
         table = means_table(cohort, rows)
@@ -342,8 +342,7 @@ def _methods(page: MarkdownPage) -> None:
     paragraphs = methods_paragraphs(page.cohort)
     page.add("## Methods", *map(escape, paragraphs))
     keys = cited_in(" ".join(paragraphs))
-    entries = bibtex(keys)
-    write_file(page.out / "tables" / "summary_methods.bib", entries)
+    write_file(page.path("tables/summary_methods.bib"), bibtex(keys))
     if keys:
         page.add("### References", *sorted(escape(reference(key)) for key in keys))
         page.add(f"These are also {page.link('tables/summary_methods.bib', 'in BibTeX')}.")
