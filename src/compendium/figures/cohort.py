@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from math import ceil
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
@@ -15,8 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from compendium.figures.head import Limits
-from compendium.figures.theme import DIVERGING, PALETTE, SEQUENTIAL, plain
+from compendium.figures.theme import DIVERGING, PALETTE, SEQUENTIAL, panel_grid, plain
 from compendium.methods.core.interface import documented
+from compendium.wording import sample_name
 
 _MOST_TICKS = 32
 _GRID_WIDTH = {1: 4.8, 2: 8.4, 3: 9.0}
@@ -41,8 +41,7 @@ def cells(values: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
     for group, condition in product(*order):
         chosen = (groups == group) & (conditions == condition)
         if chosen.any():
-            title = ", ".join(label for label in (group, condition) if label) or "all subjects"
-            yield plain(title), values.isel(recording=chosen)
+            yield plain(sample_name(group, condition)), values.isel(recording=chosen)
 
 
 @documented()
@@ -96,15 +95,12 @@ def matrices(values: xr.DataArray) -> Figure:
         for title, part in cells(values)
     }
     columns = 2 if len(means) == 4 else min(len(means), 3)
-    rows = -(-len(means) // columns)
     side = {1: 4.2, 2: 3.2, 3: 2.7}[columns]
-    fig, axes = plt.subplots(
-        rows, columns, figsize=(side * columns + 0.9, side * rows), squeeze=False
-    )
+    fig, axes = panel_grid(len(means), columns, side * columns + 0.9, side)
     kind = values.attrs.get("kind")
     drawn = ~np.eye(values.sizes["source"], dtype=bool) | (kind == "cross-frequency")
     shown = pd.Series(np.concatenate([mean.values[drawn] for mean in means.values()]))
-    for ax, (title, mean) in zip(axes.flat, means.items(), strict=False):
+    for ax, (title, mean) in zip(axes, means.items(), strict=True):
         if kind == "signed":
             image = matrix(ax, mean, vlim=(-shown.abs().max(), shown.abs().max()), cmap=DIVERGING)
         else:
@@ -115,8 +111,6 @@ def matrices(values: xr.DataArray) -> Figure:
         if kind == "cross-frequency":
             image.set_array(mean.values)  # with the diagonal
             ax.set(xlabel="Amplitude of", ylabel="Phase of")
-    for ax in axes.flat[len(means) :]:
-        ax.set_axis_off()
     label, unit = values.attrs.get("label", values.name), values.attrs.get("unit")
     band = f", {plain(values['band'].item())}" if "band" in values.coords else ""
     in_unit = f" ({unit})" if unit else ""
@@ -186,11 +180,9 @@ def subject_grid(
     # Titles need wider panels, and four panels make a square.
     titled = any(panel.title for panel in panels)
     columns = min(len(panels), 2 if titled or len(panels) == 4 else 3)
-    lines = ceil(len(panels) / columns)
-    height = (3.0 if titled else 2.5) * lines + 0.7
-    fig = plt.figure(figsize=(_GRID_WIDTH[columns], height))
-    for place, panel in enumerate(panels, start=1):
-        ax = fig.add_subplot(lines, columns, place)
+    row_height = 3.0 if titled else 2.5
+    fig, axes = panel_grid(len(panels), columns, _GRID_WIDTH[columns], row_height, margin=0.7)
+    for ax, panel in zip(axes, panels, strict=True):
         subjects(panel.rows, groups, conditions, plain(panel.label), ax)
         ax.set_title(plain(panel.title), size=9)
         if legend := ax.get_legend():

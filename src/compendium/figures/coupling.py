@@ -1,16 +1,16 @@
 """Views of a pairwise measure over a cohort: against distance, and against another measure."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from compendium.figures.cohort import Panel, subject_grid
+from compendium.figures.cohort import Panel, subject_grid, subjects
 from compendium.figures.head import positions
+from compendium.figures.theme import panel_grid, plain
 from compendium.methods.inference.descriptive import spearman_with
 
 
@@ -41,7 +41,9 @@ def pair_table(measures: Mapping[str, xr.DataArray]) -> pd.DataFrame:
 
 def pair_panels(pairs: pd.DataFrame, x: str, columns: Sequence[str], *, share: bool) -> Figure:
     """Scatter each of the columns of :func:`pair_table` against the column ``x``."""
-    fig, axes = _panels(len(columns), share)
+    across = 2 if len(columns) == 4 else min(len(columns), 3)
+    width = max(4.6, 2.8 * across + 0.4)
+    fig, axes = panel_grid(len(columns), across, width, 2.5, margin=0.6, sharey=share)
     for ax, column in zip(axes, columns, strict=True):
         size = 9 if len(pairs) < 500 else 2
         ax.scatter(pairs[x], pairs[column], s=size, alpha=0.6, linewidths=0, rasterized=True)
@@ -80,11 +82,50 @@ def subject_panels(
     return subject_grid(panels, groups, conditions, title)
 
 
-def _panels(count: int, share: bool) -> tuple[Figure, list[Axes]]:
-    columns = 2 if count == 4 else min(count, 3)
-    rows = -(-count // columns)
-    size = (max(4.6, 2.8 * columns + 0.4), 2.5 * rows + 0.6)
-    fig, grid = plt.subplots(rows, columns, figsize=size, sharey=share, squeeze=False)
-    for ax in grid.flat[count:]:
-        ax.remove()
-    return fig, list(grid.flat[:count])
+def coherence_by_distance(
+    pairs: pd.DataFrame, columns: Sequence[str], band: str, floor: float | None
+) -> Figure:
+    """Scatter measures against distance from 0 up, with a dotted ``floor`` in the first panel."""
+    fig = pair_panels(pairs, "distance", columns, share=True)
+    fig.axes[0].set_ylabel(f"Mean in {plain(band)}")
+    fig.axes[0].set_ylim(bottom=0)
+    if floor is not None:
+        fig.axes[0].axhline(floor, color="k", ls=":", lw=1)
+    return fig
+
+
+def estimator_panels(
+    pairs: pd.DataFrame, x: str, columns: Sequence[str], other_units: Collection[str]
+) -> Figure:
+    """Scatter measures against ``x``, with a line of equality except for ``other_units``."""
+    fig = pair_panels(pairs, x, columns, share=False)
+    for ax, label in zip(fig.axes, columns, strict=True):
+        ax.set(title="", ylabel=label)
+        if label not in other_units:
+            ax.plot([0, 1], [0, 1], "k--", lw=1)
+    return fig
+
+
+def pair_scatter(x: pd.Series, y: pd.Series, xlabel: str, ylabel: str) -> Figure:
+    """One measure against another, with a dot for each pair of channels."""
+    fig, ax = plt.subplots(figsize=(4.6, 3.2))
+    ax.scatter(x, y, s=8, alpha=0.6, linewidths=0, rasterized=True)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    return fig
+
+
+def significant_shares(
+    points: pd.DataFrame, groups: Sequence[str], conditions: Sequence[str], alpha: float
+) -> Figure:
+    """Each subject's share of significant wavelet points in one band, under each of two tests."""
+    titles = {
+        "Monte Carlo": "Coherence, Monte Carlo",
+        "control background": "Power, control background",
+    }
+    fig, axes = plt.subplots(1, 2, figsize=(8, 3.2), sharey=True)
+    for ax, (test, title) in zip(axes, titles.items(), strict=True):
+        shares = points[points["test"] == test].rename(columns={"share": "value"})
+        subjects(shares, groups, conditions, "Share of points significant", ax)
+        ax.axhline(alpha, color="black", linestyle=":", linewidth=1)
+        ax.set_title(f"{title} ({plain(points['band'].iloc[0])})")
+    return fig

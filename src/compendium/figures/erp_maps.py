@@ -5,6 +5,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -25,6 +26,7 @@ LABELS = {
     "psic": "PsIC",
     "erd": "ERD/ERS (%)",
 }
+_DIFFERENCES = {"ppc": "Difference in PPC", "erd": "Difference in ERD/ERS (points)"}
 _FILLED = 0.93
 """The share of a row's height that its map takes."""
 
@@ -256,4 +258,46 @@ def cluster_panels(results: Mapping[str, xr.Dataset]) -> Figure:
         topography(below, result["t"][peak], names, (-limit, limit), DIVERGING, inside[peak])
     bar = ScalarMappable(plt.Normalize(-limit, limit), DIVERGING)
     fig.colorbar(bar, ax=axes, shrink=0.6, label="t", extend="both")
+    return fig
+
+
+def component_grid(maps: xr.Dataset, fit: xr.Dataset, centroids: pd.DataFrame) -> Figure:
+    """Show each component's maps and topography in a row, with dots at its main activity.
+
+    ``fit`` holds the ``mixing`` weights and ``explained`` shares of components 1, 2 and so on.
+    ``centroids`` has the columns ``measure``, ``component``, ``time`` and ``freq``.
+    """
+    numbers = {f"{k}: {share:.0%}": k for k, share in fit["explained"].to_series().items()}
+
+    def head(ax: Axes, name: str) -> None:
+        weights = fit["mixing"].sel(component=numbers[name])
+        limit = float(abs(weights).max())
+        topography(ax, weights, list(fit["channel"].values), (-limit, limit), DIVERGING)
+
+    held = [name for name in ("se", "pic", "psic", "erd") if name in maps]
+    measures = [name for name in held if maps[name].notnull().any()]
+    rows = {name: maps.sel(component=k) for name, k in numbers.items()}
+    fig = map_grid(rows, measures, inches=max(0.55, 3 / len(rows)), inset=head)
+    shown = centroids[centroids["component"] <= len(rows)]
+    for ax, measure in zip(fig.axes, measures, strict=False):
+        part = shown[shown["measure"] == measure]
+        y = height(part["freq"], maps["freq"]) - part["component"] + 1  # each row is 1 lower
+        ax.scatter(part["time"], y, s=9, color="white", edgecolors="black", linewidths=0.6)
+    return fig
+
+
+def difference_maps(maps: Mapping[str, xr.Dataset]) -> Figure:
+    """Show ``freq, time`` maps of ``ppc`` and ``erd``: a row for each contrast."""
+    names = [
+        name for name in _DIFFERENCES if any(each[name].notnull().any() for each in maps.values())
+    ]
+    size = (4.2 * len(names), 2.3 * len(maps) + 0.4)
+    fig, axes = plt.subplots(len(maps), len(names), figsize=size, squeeze=False)
+    for column, name in zip(axes.T, names, strict=True):
+        limit = max(float(abs(each[name]).fillna(0).max()) for each in maps.values())
+        for ax, (title, each) in zip(column, maps.items(), strict=True):
+            image = draw_map(ax, each[name], (-limit, limit), DIVERGING)
+            label_map(ax, each["freq"])
+            ax.set_title(plain(title))
+        fig.colorbar(image, ax=column, label=_DIFFERENCES[name])
     return fig

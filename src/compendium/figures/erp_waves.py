@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from compendium.figures.head import topography
-from compendium.figures.theme import DIVERGING, PALETTE, plain
+from compendium.figures.theme import DIVERGING, PALETTE, panel_grid, plain
 from compendium.methods.core.interface import documented
 from compendium.methods.inference.descriptive import mean_interval
 
@@ -95,6 +95,28 @@ def waveforms(ax: Axes, waves: Mapping[str, xr.DataArray], windows: Windows) -> 
     ax.set(xlabel="Time (s)", ylabel="Potential (µV)")
     ax.margins(x=0)
     ax.legend()
+
+
+def responses(
+    samples: Mapping[str, xr.DataArray], by_event: Mapping[str, xr.DataArray], windows: Windows
+) -> Figure:
+    """Show one channel's response in each sample, and beside it that to each event, if given."""
+    panels = [samples, by_event] if by_event else [samples]
+    size = (9 if by_event else 6.5, 3.4)
+    fig, axes = plt.subplots(1, len(panels), figsize=size, sharey=True, squeeze=False)
+    for ax, waves in zip(axes[0], panels, strict=True):
+        waveforms(ax, waves, windows)
+    return fig
+
+
+def difference_waves(waves: Mapping[str, xr.DataArray], windows: Windows) -> Figure:
+    """Show each contrast's difference wave in a panel of its own, all on one scale."""
+    columns = min(len(waves), 2)
+    fig, axes = panel_grid(len(waves), columns, 4.5 * columns + 1, 2.8, sharey=True)
+    for ax, (title, wave) in zip(axes, waves.items(), strict=True):
+        waveforms(ax, {title: wave}, windows)
+        ax.set_ylabel("Difference (µV)")
+    return fig
 
 
 def window_heads(means: Mapping[str, xr.DataArray]) -> Figure:

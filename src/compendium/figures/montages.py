@@ -1,9 +1,11 @@
 """Schemes of the electrodes and of the ways to pair them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
+import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.patches import Arc
 
 from compendium.figures.head import draw_head, positions
@@ -25,7 +27,6 @@ def electrodes(ax: Axes, channels: Sequence[str], colours: Mapping[str, str] | N
 
     Examples
     --------
-    >>> import matplotlib.pyplot as plt
     >>> fig, ax = plt.subplots()
     >>> electrodes(ax, ["Cz", "Pz", "photo"], {"Cz": "gold"})
     >>> [text.get_text() for text in ax.texts]
@@ -51,7 +52,6 @@ def midline(ax: Axes) -> None:
 
     Examples
     --------
-    >>> import matplotlib.pyplot as plt
     >>> fig, ax = plt.subplots()
     >>> midline(ax)
     >>> [text.get_text() for text in ax.texts[-6:]]
@@ -92,7 +92,6 @@ def wiring(ax: Axes, channels: Sequence[str], pairs: Iterable[tuple[str, str | N
 
     Examples
     --------
-    >>> import matplotlib.pyplot as plt
     >>> fig, ax = plt.subplots()
     >>> wiring(ax, ["Fz", "Cz", "Pz"], [("Fz", "Cz"), ("Pz", None)])
     >>> plt.close(fig)
@@ -107,3 +106,10 @@ def wiring(ax: Axes, channels: Sequence[str], pairs: Iterable[tuple[str, str | N
             ax.scatter(outside[0], outside[1], marker="s", s=30, color=PALETTE[1], zorder=3)
     x, y = np.transpose(list(places.values()))
     ax.scatter(x, y, s=14, color="0.15", zorder=3)
+
+
+def channel_map(channels: Sequence[str], marked: Collection[str]) -> Figure:
+    """Name each channel at its place on the head, with the ``marked`` ones in yellow."""
+    fig, ax = plt.subplots(figsize=(3.6, 3.6) if len(positions(channels)) <= 32 else (5, 5))
+    electrodes(ax, channels, dict.fromkeys(marked, "#F7E0AC"))
+    return fig

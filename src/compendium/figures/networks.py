@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from compendium.figures.head import draw_head, positions
-from compendium.figures.theme import SEQUENTIAL, plain
+from compendium.figures.theme import SEQUENTIAL, panel_grid, plain
 from compendium.methods.core.electrodes import Place
 from compendium.methods.core.inputs import Array
 from compendium.methods.core.interface import documented
@@ -170,18 +170,14 @@ def networks(graphs: Mapping[str, ArrayLike], label: str, **options: Any) -> Fig
     >>> plt.close(fig)
     """
     columns = 2 if len(graphs) == 4 else min(len(graphs), 3)
-    rows = -(-len(graphs) // columns)
     side = {1: 3.6, 2: 3.0, 3: 2.6}[columns]
-    fig, axes = plt.subplots(
-        rows, columns, figsize=(side * columns + 0.9, (side + 0.25) * rows), squeeze=False
-    )
+    fig, axes = panel_grid(len(graphs), columns, side * columns + 0.9, side + 0.25)
     checked = [as_matrices(graph, options.get("directed"), "graph") for graph in graphs.values()]
     options = {"vlim": _extremes(checked), **options}
-    for ax in axes.flat:
-        ax.set_axis_off()
-    for ax, (title, graph) in zip(axes.flat, graphs.items(), strict=False):
+    for ax, (title, graph) in zip(axes, graphs.items(), strict=True):
         scale = draw_network(ax, graph, **options)
         ax.set_title(title)
+    rows = len(axes[::columns])
     fig.colorbar(scale, ax=axes, shrink=0.7 / rows**0.5, label=label)
     return fig
 
@@ -225,3 +221,15 @@ def component_networks(electrodes: xr.DataArray, gs: xr.DataArray, pdc: xr.DataA
         fig.colorbar(scale, ax=ax, label=f"{name} above its floor", **bar)
         ax.set_title(f"Components: {name}")
     return fig
+
+
+def subnetwork_heads(t_values: Mapping[str, xr.DataArray], *, directed: bool) -> Figure:
+    """Draw t on the edges of each comparison's subnetworks, on a scale that is centred on 0."""
+    titled = {
+        plain(title) if t.any() else f"{plain(title)}\nno subnetwork": t
+        for title, t in t_values.items()
+    }
+    top = max(float(abs(t).max()) for t in t_values.values())
+    # The pale middle of the colour map would hardly show on a white head.
+    strong_colours = ListedColormap(plt.get_cmap("coolwarm")(np.r_[0:50, 206:256]))
+    return networks(titled, "t", vlim=(-top, top), cmap=strong_colours, directed=directed)

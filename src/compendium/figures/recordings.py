@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from compendium.figures.head import topography
-from compendium.figures.theme import DIVERGING, PALETTE, plain
+from compendium.figures.theme import DIVERGING, PALETTE, panel_grid, plain
 from compendium.methods.core.interface import documented
 
 _FATES = {
@@ -75,6 +75,19 @@ def traces(
     ax.text(1.025, -spacing / 2, label, transform=beside, rotation=90, va="center", size=8)
 
 
+def trace_panels(windows: Sequence[xr.DataArray]) -> Figure:
+    """Set ``channel, time`` arrays side by side under their names, on the scale of the first."""
+    fig, axes = plt.subplots(1, len(windows), figsize=(9, 4.6), squeeze=False)
+    spacing, limits = 0.0, []
+    for ax, window in zip(axes.flat, windows, strict=True):
+        spacing = spacing or float(f"{6 * np.median(window.values.std(axis=1)):.1g}")
+        traces(ax, window["time"].values, window.values, window["channel"].values.tolist(), spacing)
+        ax.set_title(plain(str(window.name)))
+        limits.extend(ax.get_ylim())
+    plt.setp(axes, ylim=(min(limits), max(limits)))
+    return fig
+
+
 def window_fates(quality: pd.DataFrame) -> Figure:
     """Stack, for each recording in the rows of ``quality.csv``, what became of its windows."""
     counts = quality.groupby(["subject", "condition"], sort=False).sum(numeric_only=True)
@@ -109,10 +122,9 @@ def spectra(
     Each series is one recording's spectrum, indexed by frequency. The heavy line is their median.
     """
     columns = min(len(curves), 3)
-    rows = -(-len(curves) // columns)
-    size = (min(3 + 2.6 * columns, 9), 3.1 * rows)
-    fig, axes = plt.subplots(rows, columns, figsize=size, sharex=True, sharey=True, squeeze=False)
-    for ax, (title, levels) in zip(axes.flat, curves.items(), strict=False):
+    width = min(3 + 2.6 * columns, 9)
+    fig, axes = panel_grid(len(curves), columns, width, 3.1, sharex=True, sharey=True)
+    for ax, (title, levels) in zip(axes, curves.items(), strict=True):
         for index, (level, own) in enumerate(levels.items()):
             shown = [curve.loc[:highest] for curve in own]
             for curve in shown:
@@ -125,10 +137,8 @@ def spectra(
                 ax.semilogy(grid, median, color=f"C{index}", linewidth=2, label=label, zorder=3)
         ax.set(title=plain(title), xlabel="Frequency (Hz)", xlim=(0, None))
         ax.legend(loc="upper right")
-    for ax in axes[:, 0]:
+    for ax in axes[::columns]:
         ax.set_ylabel(f"Power ({unit})")
-    for ax in axes.flat[len(curves) :]:
-        ax.set_axis_off()
     return fig
 
 
@@ -136,15 +146,12 @@ def named_spectra(curves: Mapping[str, Mapping[str, pd.Series]], unit: str) -> F
     """Draw a small panel for each outer key, such as a subject, and a colour for each inner one."""
     levels = list(dict.fromkeys(level for own in curves.values() for level in own))
     columns = min(len(curves), 6)
-    rows = -(-len(curves) // columns)
-    size = (max(4, 1.45 * columns), 0.9 + 1.05 * rows)
-    fig, axes = plt.subplots(rows, columns, figsize=size, sharex=True, sharey=True, squeeze=False)
-    for ax, (title, own) in zip(axes.flat, curves.items(), strict=False):
+    width = max(4, 1.45 * columns)
+    fig, axes = panel_grid(len(curves), columns, width, 1.05, margin=0.9, sharex=True, sharey=True)
+    for ax, (title, own) in zip(axes, curves.items(), strict=True):
         for level, curve in own.items():
             ax.plot(10 * np.log10(curve), color=f"C{levels.index(level)}", linewidth=0.8)
         ax.set_title(plain(title), size=8)
-    for ax in axes.flat[len(curves) :]:
-        ax.set_axis_off()
     fig.supxlabel("Frequency (Hz)", size="medium")
     fig.supylabel(f"Power (dB re 1 {unit})", size="medium")
     if len(levels) > 1:

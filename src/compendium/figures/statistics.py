@@ -13,8 +13,9 @@ from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from compendium.figures.theme import DIVERGING, PALETTE, plain
+from compendium.figures.theme import DIVERGING, PALETTE, panel_grid, plain
 from compendium.methods.core.interface import documented
+from compendium.wording import sample_name
 
 _HALO = [withStroke(linewidth=2, foreground="w")]
 _RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": "k"}
@@ -90,16 +91,13 @@ def effect_maps(
     axes_of = {key: pd.CategoricalDtype(every[key].unique()) for key in ("region", "band")}
     n_regions, n_bands = (len(dtype.categories) for dtype in axes_of.values())
     columns = min(len(contrasts), max(1, min(4, 24 // n_bands)))
-    lines = -(-len(contrasts) // columns)
-    width = min(9, 2.4 + columns * max(1.7, 0.36 * n_bands))
-    size = (max(width, 5), 0.5 + lines * (1.2 + 0.22 * n_regions))
-    fig, axes = plt.subplots(lines, columns, figsize=size, sharey=True, squeeze=False)
+    width = np.clip(2.4 + columns * max(1.7, 0.36 * n_bands), 5, 9)
+    row_height = 1.2 + 0.22 * n_regions
+    fig, axes = panel_grid(len(contrasts), columns, width, row_height, margin=0.5, sharey=True)
     limit = limit or float(np.clip(every["effect"].abs().max(), 1, 3))
-    for ax, (title, rows) in zip(axes.flat, contrasts.items(), strict=False):
+    for ax, (title, rows) in zip(axes, contrasts.items(), strict=True):
         image = effect_map(ax, rows.astype(axes_of), limit, alpha, ring=ring)
         ax.set_title(plain(fill(title, 20)), size=9)
-    for ax in axes.flat[len(contrasts) :]:
-        ax.set_axis_off()
     beyond = "both" if every["effect"].abs().max() > limit else "neither"
     fig.colorbar(image, ax=axes, label="Effect ($g$, or $d_z$ if paired)", extend=beyond)
     keys = [Line2D([], [], linestyle="", **style) for style in (_RING, _DOT)]
@@ -120,12 +118,10 @@ def claims_forest(claims: pd.DataFrame) -> Figure:
         colour, marker = _VERDICTS[row["verdict"]], ">" if row["direction"] == "higher" else "<"
         ax.hlines(y, row["effect_low"], row["effect_high"], color=colour)
         ax.plot(row["effect"], y, marker, color=colour, markersize=8)
-        ax.text(
-            1.02, y, row["verdict"], color=colour, va="center", transform=ax.get_yaxis_transform()
-        )
-        cell = row.get("cell") or ", ".join(
-            filter(None, (row["measure"], row["band"], row["region"]))
-        )
+        beside = ax.get_yaxis_transform()
+        ax.text(1.02, y, row["verdict"], color=colour, va="center", transform=beside)
+        names = row["measure"], row["band"], row["region"]
+        cell = row.get("cell") or ", ".join(filter(None, names))
         title = row.get("title") or f"{row['b']} − {row['a']}"
         labels.append(plain(f"{row['number']}. {cell}\n{title}"))
     ax.axvline(0, color="0.6", linewidth=0.8, zorder=0)
@@ -156,7 +152,7 @@ def z_strips(scores: pd.DataFrame, bound: float) -> Figure:
         for i, (cell, part) in enumerate(cells):
             part = part[part["measure"] == name]
             at = part["pair"].map(pairs.index) + 0.75 * ((i + 0.5) / len(cells) - 0.5)
-            label = plain(", ".join(filter(None, cell)) or "all subjects")
+            label = plain(sample_name(*cell))
             ax.scatter(at, part["z"], s=11, alpha=0.75, linewidths=0, color=f"C{i}", label=label)
         ax.set_ylabel(f"Z of {name}")
     crowded = max(map(len, pairs)) * len(pairs) > 70

@@ -1,13 +1,17 @@
 """Graph measures against threshold or density."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from compendium.figures.cohort import cells
 from compendium.figures.theme import PALETTE
 from compendium.methods.core.interface import documented
 
@@ -45,7 +49,6 @@ def draw_sweeps(
 
     Examples
     --------
-    >>> import matplotlib.pyplot as plt
     >>> fig, ax = plt.subplots()
     >>> curves = xr.DataArray(np.eye(3), dims=("subject", "threshold"), name="clustering")
     >>> draw_sweeps(ax, {"control": curves})
@@ -72,3 +75,16 @@ def draw_sweeps(
         at = x[np.asarray(marked, dtype=bool)]
         top = ax.get_xaxis_transform()
         ax.plot(at, np.full(len(at), 0.985), "ks", markersize=2.5, transform=top, zorder=4)
+
+
+def sweep_panels(curves: Sequence[xr.DataArray], marked: pd.DataFrame) -> Figure:
+    """Draw each variable of the recordings' sweeps in a panel, by group and condition.
+
+    ``marked`` lists the points under the black bars, in the columns ``property`` and ``at``.
+    """
+    fig, axes = plt.subplots(1, len(curves), figsize=(9, 2.9), squeeze=False)
+    for ax, curve in zip(axes.flat, curves, strict=True):
+        points = marked["at"][marked["property"] == curve.name]
+        draw_sweeps(ax, dict(cells(curve)), curve[curve.dims[-1]].isin(points), band=True)
+    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return fig

@@ -1,10 +1,15 @@
 """One look for every figure, safe for colour-blind readers."""
 
 from collections.abc import Iterable
+from math import ceil
+from typing import Any
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 from cycler import cycler
 from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#B8AC1F")
 """After Okabe and Ito. With the theme in use, ``PALETTE[1]`` is also ``"C1"``."""
@@ -71,6 +76,29 @@ def _undrawn(characters: set[str], file: str) -> set[str]:
     return {
         each for each in characters if each.isprintable() and not font.get_char_index(ord(each))
     }
+
+
+def panel_grid(
+    count: int, columns: int, width: float, row_height: float, margin: float = 0, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure with exactly ``count`` panels, in as many rows as they need.
+
+    Sizes are in inches, and ``margin`` is added to the height once, as for a legend. ``sharing``
+    may hold ``sharex`` and ``sharey``.
+
+    Examples
+    --------
+    >>> fig, axes = panel_grid(5, 3, width=9, row_height=2, margin=1)
+    >>> len(fig.axes), fig.get_size_inches().tolist()
+    (5, [9.0, 5.0])
+    >>> plt.close(fig)
+    """
+    rows = ceil(count / columns)
+    size = (width, rows * row_height + margin)
+    fig, grid = plt.subplots(rows, columns, figsize=size, squeeze=False, **sharing)
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return fig, list(grid.flat[:count])
 
 
 def plain(label: object) -> str:

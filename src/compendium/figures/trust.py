@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from compendium.figures.theme import DIVERGING, PALETTE, plain
+from compendium.figures.theme import DIVERGING, PALETTE, panel_grid, plain
 
 _GREY = "#777777"
 _FARTHEST = 3.0
@@ -27,10 +27,10 @@ def comparability_figure(rows: pd.DataFrame) -> Figure:
     indicators = list(rows["indicator"].unique())
     titles = list(rows["title"].unique())
     columns = min(len(titles), _MOST_COLUMNS)
-    lines = -(-len(titles) // columns)
-    size = (max(4.5, 1.4 + 1.55 * columns), 0.4 + lines * (1.1 + 0.16 * len(indicators)))
-    fig, axes = plt.subplots(lines, columns, figsize=size, sharey=True, squeeze=False)
-    for ax, title in zip(axes.flat, titles, strict=False):
+    width = max(4.5, 1.4 + 1.55 * columns)
+    row_height = 1.1 + 0.16 * len(indicators)
+    fig, axes = panel_grid(len(titles), columns, width, row_height, margin=0.4, sharey=True)
+    for ax, title in zip(axes, titles, strict=True):
         own = rows[rows["title"] == title]
         y = own["indicator"].map(indicators.index)
         x = own["size"].clip(-_FARTHEST, _FARTHEST)
@@ -42,10 +42,8 @@ def comparability_figure(rows: pd.DataFrame) -> Figure:
         limit = 1.1 * (1 if unit == "r" else _FARTHEST)
         ax.set(xlim=(-limit, limit), xlabel=unit)
         ax.set_title(plain(fill(title, 21)), size=9)
-    for ax in axes.flat[len(titles) :]:
-        ax.set_axis_off()
-    axes[0, 0].set_yticks(range(len(indicators)), indicators)
-    axes[0, 0].set_ylim(len(indicators) - 0.4, -0.6)
+    axes[0].set_yticks(range(len(indicators)), indicators)
+    axes[0].set_ylim(len(indicators) - 0.4, -0.6)
     keys = [Line2D([], [], marker="o", linestyle="", color=each) for each in (PALETTE[1], _GREY)]
     fig.legend(keys, ["differs", "not shown to differ"], loc="outside upper center", ncols=2)
     return fig

@@ -48,6 +48,7 @@ def reproduce(
         values = {"out": str(folder), "data": copies and str(copies)}
         wanted = [only] if only else [each for each in ledger_items() if each.paper in papers]
         share = {"COMPENDIUM_JOBS": str(max(jobs // len(todo), 1))}
+        # A state that no run has had makes every item again, as was asked.
         executor = execute.Executor(folder, values, state=uuid4().hex, environment=share)
         with _announcing(wanted, folder, tell):
             executor.run_all(todo, jobs, tell)

@@ -91,11 +91,8 @@ class Verdict:
             return "undecided"
         if self.basis == "chosen" and any(not x.met and not x.basis for x in self.checks):
             return WORDS["defined"][1]  # no setting gave that claim, so it does not depend on them
-        if (
-            self.basis == "chosen"
-            and self.misses
-            and self.hits >= _MOST * (self.hits + self.misses)
-        ):
+        cases = self.hits + (self.misses or 0)
+        if self.basis == "chosen" and _MOST * cases <= self.hits < cases:
             return MOSTLY
         return part if self.misses or self.extras else whole
 

@@ -146,6 +146,7 @@ class Executor:
         files = PageFiles(self.out, name)
         files.begin(files_of(previous) if previous else ())
         source, target = (self.out / CACHE / step / f"{name}.ipynb" for step in ("todo", "done"))
+        # A lesson that another book has executed is left out now, and put back afterwards.
         lesson = self._lesson(name, notebook)
         taught = lesson.restore(self.out) if self.lesson_state else None
         cells = [cell for cell in notebook["cells"] if not (taught and is_lesson(cell))]

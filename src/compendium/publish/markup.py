@@ -11,6 +11,7 @@ import pandas as pd
 from compendium.wording import digits, with_minus
 
 _ACTIVE = re.compile(r"[\\`*_{}\[\]<>#|$~&@^]|:(?=[:/])|\.(?=[A-Za-z])|^[-+=%:(]|(?<=\d)[.)](?!\S)")
+"""What could begin markup: emphasis, links, HTML, mathematics, addresses, or a list's item."""
 
 
 def escape(text: object) -> str:
@@ -73,6 +74,12 @@ def table_html(frame: pd.DataFrame) -> str:
     table = re.sub(r"\s*\n\s*", " ", table).replace("dataframe ", "")
     table = table.replace(" ± ", "\u00a0±\u00a0")  # a mean stays on one line with its SD
     return f'<div class="result-table tex2jax_ignore mathjax_ignore" tabindex="0">{table}</div>'
+
+
+def without_blank_labels(table: pd.DataFrame) -> pd.DataFrame:
+    """Drop the column of groups, or of conditions, if the study has none."""
+    blank = [name for name in ("group", "condition") if name in table and not any(table[name])]
+    return table.drop(columns=blank)
 
 
 def has_index(frame: pd.DataFrame) -> bool:

@@ -33,7 +33,7 @@ def publish(out: Path, files: Sources) -> Path:
     html = out / "html"
     stage = out / CACHE / "book"
     aside = out / CACHE / "previous"
-    if aside.exists() and not html.exists():
+    if aside.exists() and not html.exists():  # an earlier build was stopped between the two moves
         move(aside, html)
     contents = {name: sha256(content).hexdigest() for name, content in files.items()}
     key = digest(contents, code_hash())  # Sphinx reads the docstrings from the source
@@ -42,6 +42,7 @@ def publish(out: Path, files: Sources) -> Path:
         return html / "index.html"
     built = _typeset(stage, files)
     (built / _MANIFEST).write_text(json.dumps([key, _listing(built)]), encoding="utf-8")
+    # Whatever the user has put among the old pages is carried over to the new ones.
     for name in set(_listing(html)) - {*made, _MANIFEST}:
         if (built / name).exists():
             raise BuildError(f"the book needs the name {html / name}: move that file elsewhere")

@@ -11,8 +11,7 @@ import compendium
 from compendium._moved import moved_names
 from compendium.cohort.base.recording import Prepared
 from compendium.cohort.measures.event_maps import component_maps, events_of
-from compendium.figures.erp_cohort import component_grid
-from compendium.figures.erp_maps import draw_map, height, label_map
+from compendium.figures.erp_maps import component_grid, draw_map, height, label_map
 from compendium.papers.paper import Paper
 from compendium.papers.verdicts import Verdict
 from compendium.publish import markup

@@ -1,5 +1,7 @@
 """Chapter 0: who was analysed, what became of their data, and what it looks like."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -9,9 +11,10 @@ from compendium.cohort.base.labels import listed
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.results import Cohort
 from compendium.cohort.settings.study import Study
-from compendium.figures import cohort_panels, recordings
+from compendium.figures import montages, recordings
 from compendium.figures.head import positions
 from compendium.publish.chapter import Chapter
+from compendium.publish.markup import without_blank_labels
 from compendium.publish.sections.methods_text import dropped_windows, preparation
 from compendium.publish.sections.quality import unusualness
 from compendium.wording import span
@@ -29,16 +32,11 @@ def census(cohort: Cohort) -> pd.DataFrame:
     amounts |= {"trials_used": "trials each"} if used["trials_used"].any() else {}
     totals = used.groupby(["group", "condition", "subject"])[list(amounts)].sum().reset_index()
     rows = []
-    for group in cohort.groups or [""]:
-        for condition in cohort.conditions or [""]:
-            cell = totals[(totals["group"] == group) & (totals["condition"] == condition)]
-            labels = {"group": group, "condition": condition}
-            rows.append(
-                {name: label for name, label in labels.items() if label}
-                | {"subjects": len(cell)}
-                | {title: span(cell[column]) for column, title in amounts.items()}
-            )
-    return pd.DataFrame(rows)
+    for group, condition in product(cohort.groups or [""], cohort.conditions or [""]):
+        cell = totals[(totals["group"] == group) & (totals["condition"] == condition)]
+        row = {"group": group, "condition": condition, "subjects": len(cell)}
+        rows.append(row | {title: span(cell[column]) for column, title in amounts.items()})
+    return without_blank_labels(pd.DataFrame(rows))
 
 
 def remarks(quality: pd.DataFrame) -> pd.DataFrame:
@@ -155,7 +153,7 @@ def show_montage(chapter: Chapter) -> None:
     if lacking:
         caption += " Those in yellow are absent from some recordings."
     chapter.cohort_figure(
-        cohort_panels.channel_map(cohort.channels, lacking),
+        montages.channel_map(cohort.channels, lacking),
         "montage",
         caption,
         alt="A head from above with the name of each analysed channel at its place.",
@@ -217,7 +215,7 @@ def show_traces(chapter: Chapter) -> None:
         axes = {"channel": list(prepared.channels[::step]), "time": seconds}
         windows.append(xr.DataArray(values, axes, list(axes), name=recording.label))
     chapter.cohort_figure(
-        cohort_panels.trace_panels(windows),
+        recordings.trace_panels(windows),
         "traces",
         "The start of the first clean window, as the measures receive it"
         + (", in the most typical recording and in the most unusual" if len(labels) > 2 else "")

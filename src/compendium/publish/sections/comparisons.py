@@ -7,14 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from compendium.cohort.base.recording import UNIT
 from compendium.cohort.comparing.cautions import with_cautions
-from compendium.cohort.comparing.contrasts import (
-    UNIT,
-    Contrast,
-    contrasts,
-    of_subjects,
-    variables,
-)
+from compendium.cohort.comparing.contrasts import Contrast, contrasts, of_subjects, variables
 from compendium.cohort.results import Cohort
 from compendium.methods.inference.least_squares import GroupModel
 from compendium.methods.inference.relabelling import level_in_doubt

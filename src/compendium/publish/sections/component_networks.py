@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from compendium.cohort.base.recording import Recording
-from compendium.figures import networks as drawing
+from compendium.figures.networks import component_networks
 from compendium.methods.networks.adjacency import threshold_graph
 from compendium.publish.chapter import Chapter
 
@@ -71,7 +71,7 @@ def show_component_networks(chapter: Chapter) -> None:
     by_n = strongest_quarter(pooled["gs"], directed=False)
     by_pdc = strongest_quarter(pooled["pdc"], directed=True)
     chapter.cohort_figure(
-        drawing.component_networks(electrodes, by_n, by_pdc),
+        component_networks(electrodes, by_n, by_pdc),
         "component_networks",
         f"Networks in the {settings.component_band} band, averaged over all subjects and "
         f"conditions. Between electrodes the density is {settings.density:g}. Between "

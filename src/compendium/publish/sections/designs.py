@@ -132,16 +132,14 @@ def _shown(
     chapter: Chapter, kind: str, only_adjusted: bool = False
 ) -> Iterator[tuple[int, Finding, str]]:
     """The findings to draw, numbered, each with why it is shown and any caution."""
-    claims = findings_in(chapter.cohort.claims.dropna(subset="p"))
-    claims = [each for each in claims if each.contrast.kind == kind]
-    tests = findings_in(asked_for(chapter.study, _tests(chapter, kind)))
-    # The pictures here are of groups. The first page draws two factors within subjects.
-    claims = [each for each in claims if each.contrast.factor not in ("file", "event")]
-    tests = [each for each in tests if each.contrast.factor not in ("file", "event")]
-    if only_adjusted:
-        claims = [each for each in claims if each.procedure.adjusted]
-        tests = [each for each in tests if each.procedure.adjusted]
 
+    def is_drawn(finding: Finding) -> bool:
+        # The pictures here are of groups. The first page draws two factors within subjects.
+        fits = finding.contrast.kind == kind and finding.contrast.factor not in ("file", "event")
+        return fits and (finding.procedure.adjusted or not only_adjusted)
+
+    claims = list(filter(is_drawn, findings_in(chapter.cohort.claims.dropna(subset="p"))))
+    tests = list(filter(is_drawn, findings_in(asked_for(chapter.study, _tests(chapter, kind)))))
     shown = [(each, f"This hypothesis is {each.verdict}.") for each in claims]
     top = min(tests, key=lambda each: each.p, default=None)
     if top and not any((each.cell, each.contrast) == (top.cell, top.contrast) for each in claims):

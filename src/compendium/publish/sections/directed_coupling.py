@@ -12,6 +12,7 @@ from compendium.figures.cohort import cells
 from compendium.figures.networks import networks
 from compendium.figures.theme import plain
 from compendium.publish.chapter import Chapter
+from compendium.publish.markup import without_blank_labels
 from compendium.publish.sections.pairwise import between_channels, show_mean_matrices
 from compendium.wording import span
 
@@ -58,7 +59,7 @@ def model_checks(fits: pd.DataFrame) -> pd.DataFrame:
         "sampling error": ("sampling_error", "mean"),
     }
     checks = fits.groupby(["group", "condition"], sort=False).agg(**columns).reset_index()
-    return checks.loc[:, (checks != "").any()]  # a study may have no groups, or no conditions
+    return without_blank_labels(checks)
 
 
 def model_cautions(fits: pd.DataFrame) -> list[str]:
@@ -76,6 +77,7 @@ def model_cautions(fits: pd.DataFrame) -> list[str]:
             "components were removed from some: a difference in PDC may reflect that."
         )
     coloured = fits["whiteness_p"] <= _WHITE_ABOVE
+    # One model in twenty fails the test by chance, so a few are no cause for a caution.
     if coloured.sum() > len(fits) / 4:
         cautions.append(
             f"The residuals are not white in {_count(coloured)} models, so these are "

@@ -54,7 +54,7 @@ def cluster_tests(cohort: Cohort, n_resamples: int) -> Iterator[ClusterTest]:
     for label, (name, pick) in picks.items():
         if in_blocks(cohort) and len(cohort.analysis("erp_blocks")) >= 2:
             values = _blocks(cohort, label)
-        elif len(cohort.analysis(name)) >= 4 and not in_blocks(cohort):
+        elif len(cohort.analysis(name)) >= 4 and not in_blocks(cohort):  # two on each side
             values = stack(cohort, name, pick)
         else:
             continue
@@ -64,11 +64,9 @@ def cluster_tests(cohort: Cohort, n_resamples: int) -> Iterator[ClusterTest]:
                 options: dict[str, Any] = {"n_resamples": n_resamples, "seed": cohort.study.seed}
                 options["covariates"] = each.covariates
                 result = cluster_test(a, b, paired=each.paired, places=cohort.positions, **options)
-                trials = {
-                    "trials_a": float(a["n_trials"].mean()),
-                    "trials_b": float(b["n_trials"].mean()),
-                }
-                result = result.assign_attrs(trials, n_a=len(a), n_b=len(b))
+                result = result.assign_attrs(n_a=len(a), n_b=len(b))
+                result.attrs["trials_a"] = float(a["n_trials"].mean())
+                result.attrs["trials_b"] = float(b["n_trials"].mean())
                 result.attrs["cautions"] = cautions_on(cohort, each, _QUANTITIES[label])
                 yield ClusterTest(label, each.title, result)
 
@@ -90,6 +88,7 @@ def _blocks(cohort: Cohort, label: str) -> xr.DataArray:
 
 def _binned(stored: xr.Dataset) -> xr.DataArray:
     """The average from the event on, in bins of about 20 ms."""
+    # The sample at the event can lie a rounding error below 0.
     after = stored["erp"].sel(time=slice(-1e-9, None))
     width = max(1, round(0.02 / float(np.diff(stored["time"])[0])))
     return after.coarsen(time=width, boundary="trim").mean()
@@ -104,12 +103,8 @@ def cluster_table(tests: Sequence[ClusterTest], alpha: float = 0.05) -> pd.DataF
     """Each test's heaviest cluster, with Holm's adjustment. A test without clusters has p = 1."""
     rows = []
     for label, title, result in tests:
-        row: dict[str, Any] = {
-            "map": label,
-            "contrast": title,
-            "n": f"{result.n_b}, {result.n_a}",
-            "p": 1.0,
-        }
+        sizes = f"{result.n_b}, {result.n_a}"
+        row: dict[str, Any] = {"map": label, "contrast": title, "n": sizes, "p": 1.0}
         if result.sizes["cluster"]:
             row |= _heaviest_cluster(result)
         if row["p"] < alpha and result.attrs.get("cautions"):

@@ -16,18 +16,13 @@ from compendium.cohort.base.recording import Recording
 from compendium.cohort.comparing.contrasts import contrasts
 from compendium.cohort.measures.event_maps import COMPONENT_MAPS, component_maps, events_of
 from compendium.cohort.results import Cohort
-from compendium.cohort.tabulating.event_rows import (
-    FEATURES,
-    covered_windows,
-    main_regions,
-)
+from compendium.cohort.tabulating.event_rows import FEATURES, covered_windows, main_regions
 from compendium.errors import InputError, unknown
-from compendium.figures.erp_cohort import component_grid
+from compendium.figures.erp_maps import component_grid
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.events import has_averages, measured_windows, needs_trials, reasons
 from compendium.publish.sections.findings import show_tally
 from compendium.publish.sections.methods_analyses import ICA_NAMES
-from compendium.published import published_table
 from compendium.wording import sample_name, span
 
 PRINTED_NAMES = {
@@ -107,26 +102,6 @@ def _kruskal(a: pd.Series, b: pd.Series) -> tuple[str, float]:
     return "higher" if higher else "lower", float(stats.kruskal(a, b).pvalue)
 
 
-def has_thesis_groups(shares: pd.DataFrame) -> bool:
-    """Whether a table of appearance has exactly the two groups of Iordanidou (2012)."""
-    return set(shares.columns.get_level_values(0)) == {"control", "dyslexic"}
-
-
-def appearance_table(shares: pd.DataFrame) -> pd.DataFrame:
-    """Round a table of appearance, and add the thesis's percentages if it has the same groups."""
-    shares = shares.round().astype(int).rename(index=PRINTED_NAMES, level="measure")
-    if not has_thesis_groups(shares):
-        return shares
-    printed = _printed(published_table("iordanidou2012_table_4_1"))
-    percent = printed.set_index(["band", "measure", "group", "window"])["percent"]
-    brackets = percent.map("\u00a0({})".format).unstack([2, 3])
-    return shares.astype(str) + brackets.reindex_like(shares).fillna("")
-
-
-def _printed(table: pd.DataFrame) -> pd.DataFrame:
-    return table.replace(dict.fromkeys(["measure", "band", "feature"], PRINTED_NAMES))
-
-
 def _has_components(chapter: Chapter) -> bool:
     if not has_averages(chapter) or events_of(chapter.study).ica is None:
         return False
@@ -158,10 +133,6 @@ def describe_components(chapter: Chapter) -> None:
     chapter.say(text)
 
 
-def _examples(chapter: Chapter, subjects: str | Sequence[str] | None) -> list[Recording]:
-    return choose_examples(chapter.cohort, subjects) if _has_components(chapter) else []
-
-
 def _who(recording: Recording) -> str:
     sample = ", ".join(filter(None, [recording.group, recording.condition]))
     return f"subject “{recording.subject}”" + (f" ({sample})" if sample else "")
@@ -169,8 +140,9 @@ def _who(recording: Recording) -> str:
 
 def show_components(chapter: Chapter, examples: str | Sequence[str] | None = None) -> None:
     """The largest components of each of the ``examples`` subjects, a figure each."""
-    for number, recording in enumerate(_examples(chapter, examples), start=1):
-        cohort = chapter.cohort
+    cohort = chapter.cohort
+    chosen = choose_examples(cohort, examples) if _has_components(chapter) else []
+    for number, recording in enumerate(chosen, start=1):
         fit = cohort.analysis("erp_ica")[recording].isel(component=slice(_MOST_COMPONENTS))
         maps = component_maps(cohort.prepared(recording), events_of(chapter.study), fit)
         centroids = cohort.analysis("erp_regions")[recording].to_dataframe()

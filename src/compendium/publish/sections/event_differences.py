@@ -4,8 +4,8 @@ import xarray as xr
 
 from compendium.cohort.results import Cohort
 from compendium.cohort.tabulating.event_rows import with_ppc
-from compendium.figures.erp_cohort import difference_maps, difference_waves
-from compendium.figures.erp_waves import window_heads
+from compendium.figures.erp_maps import difference_maps
+from compendium.figures.erp_waves import difference_waves, window_heads
 from compendium.methods.event_related.evoked import evoked_peaks
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.comparisons import comparisons
@@ -14,11 +14,6 @@ from compendium.publish.sections.events import has_averages, measured_windows, s
 
 _MOST_CONTRASTS = 12
 _MOST_OPEN = 4
-
-
-def contrast_waves(cohort: Cohort) -> dict[str, xr.DataArray]:
-    """For each contrast, the difference of the averages as ``recording, channel, time``."""
-    return _differences(cohort, averages(cohort))
 
 
 def contrast_maps(cohort: Cohort, channel: str) -> dict[str, xr.Dataset]:
@@ -48,12 +43,12 @@ def _differences(cohort: Cohort, values: xr.DataArray) -> dict[str, xr.DataArray
 
 def show_differences(chapter: Chapter, channel: str | None = None) -> None:
     """Each contrast's difference wave, its means on the head, and its time-frequency maps."""
-    if not has_averages(chapter) or not (every := contrast_waves(chapter.cohort)):
+    cohort = chapter.cohort
+    if not has_averages(chapter) or not (every := _differences(cohort, averages(cohort))):
         return
     waves = dict(list(every.items())[:_MOST_CONTRASTS])
-    which = (
-        f" (the first {len(waves)} contrasts of {len(every)})" if len(every) > len(waves) else ""
-    )
+    cut_short = len(every) > len(waves)
+    which = f" (the first {len(waves)} contrasts of {len(every)})" if cut_short else ""
     means = {title: wave.mean("recording") for title, wave in waves.items()}
     sizes = xr.concat([abs(mean) for mean in means.values()], "recording")
     shown = shown_channel(chapter, sizes, channel)
@@ -81,7 +76,7 @@ def show_differences(chapter: Chapter, channel: str | None = None) -> None:
             alt="Scalp maps of differences in mean potential, for each contrast and window.",
             fold="The differences on the head" if many else "",
         )
-    if maps := {t: m for t, m in contrast_maps(chapter.cohort, shown).items() if t in waves}:
+    if maps := {t: m for t, m in contrast_maps(cohort, shown).items() if t in waves}:
         erd = " and in ERD/ERS" if any(m["erd"].notnull().any() for m in maps.values()) else ""
         chapter.cohort_figure(
             difference_maps(maps),

@@ -12,19 +12,8 @@ from compendium.cohort.tabulating.event_rows import usable_points
 from compendium.figures.cohort import cells
 from compendium.figures.erp_maps import map_grid
 from compendium.publish.chapter import Chapter
-from compendium.publish.sections.event_values import (
-    averages,
-    chance_itc,
-    has_baseline,
-    mean_and_sd_of,
-    stack,
-)
-from compendium.publish.sections.events import (
-    has_averages,
-    needs_trials,
-    reasons,
-    shown_channel,
-)
+from compendium.publish.sections import event_values
+from compendium.publish.sections.events import has_averages, needs_trials, reasons, shown_channel
 from compendium.publish.sections.findings import show_tally
 
 _MOST_OPEN_ROWS = 24
@@ -34,7 +23,7 @@ def erd_table(rows: pd.DataFrame) -> pd.DataFrame:
     """Mean ± SD of ERD/ERS in each region and cell, with a column for each sample."""
     who = (rows["group"] + " " + rows["condition"]).str.strip().replace("", "ERD/ERS")
     values = rows.assign(who=who).groupby(["region", "band", "who"], sort=False)["value"]
-    table = values.agg(mean_and_sd_of).unstack("who", sort=False).fillna("none")
+    table = values.agg(event_values.mean_and_sd_of).unstack("who", sort=False).fillna("none")
     table = table.loc[list(dict.fromkeys(rows["region"]))]
     return table.rename_axis(index=["region", "band and window"], columns=None)
 
@@ -83,10 +72,10 @@ def show_channel_maps(chapter: Chapter, channel: str | None = None) -> None:
     if not chapter.cohort.analysis("erp_maps"):
         chapter.note(f"No recording gives time-frequency maps: {reasons(chapter, 'erp_maps')}.")
         return
-    erps = averages(chapter.cohort)
+    erps = event_values.averages(chapter.cohort)
     shown = shown_channel(chapter, erps, channel)
-    measures = ["itc", "erd"] if has_baseline(chapter.cohort) else ["itc"]
-    maps = stack(
+    measures = ["itc", "erd"] if event_values.has_baseline(chapter.cohort) else ["itc"]
+    maps = event_values.stack(
         chapter.cohort,
         "erp_maps",
         lambda stored: stored[measures].reindex(channel=[shown]).to_dataarray(),
@@ -138,7 +127,8 @@ def show_erd(chapter: Chapter) -> None:
 def show_highest_itc(chapter: Chapter) -> None:
     """Where phase locking is strongest, beside what noise would give."""
     if (maps := _maps(chapter)) and len(table := highest_itc(maps)):
-        chance = chance_itc(averages(chapter.cohort)["n_trials"].values).mean()
+        n_trials = event_values.averages(chapter.cohort)["n_trials"].values
+        chance = event_values.chance_itc(n_trials).mean()
         chapter.table(
             table,
             "highest_itc",
@@ -152,7 +142,7 @@ def show_coverage(chapter: Chapter) -> None:
     if not (maps := _maps(chapter)):
         return
     table = coverage(maps[0], events_with_bands(chapter.study))
-    if not has_baseline(chapter.cohort):
+    if not event_values.has_baseline(chapter.cohort):
         table = table["other measures"]
     if (table < 100).any(axis=None):
         chapter.table(

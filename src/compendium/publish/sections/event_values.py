@@ -15,7 +15,7 @@ from compendium.cohort.settings.events import Events
 from compendium.cohort.tabulating.tables import identity
 from compendium.errors import InputError, unknown
 from compendium.methods.event_related.evoked import covers
-from compendium.wording import span
+from compendium.publish.markup import without_blank_labels
 
 PEAK_TITLES = {"erp_mean": "mean (µV)", "erp_peak": "peak (µV)", "erp_latency": "latency (ms)"}
 
@@ -81,11 +81,10 @@ def trial_counts(cohort: Cohort) -> pd.DataFrame:
     for cell in product(cohort.groups or [""], cohort.conditions or [""]):
         part = each[each.index.droplevel("subject").isin([cell])]
         used = part["trials_used"][part["trials_used"] >= 2]
-        spread = f"{used.median():g} ({span(used)})" if len(used) else "none"
+        spread = f"{used.median():g} ({wording.span(used)})" if len(used) else "none"
         rows.append((*cell, len(part), len(used), *part.sum(), spread))
     names = ["recordings", "with an average", "trials found", "trials kept", "median (range)"]
-    table = pd.DataFrame(rows, columns=["group", "condition", *names])
-    return table.loc[:, (table != "").any()]
+    return without_blank_labels(pd.DataFrame(rows, columns=["group", "condition", *names]))
 
 
 def event_averages(cohort: Cohort, channel: str) -> tuple[dict[str, xr.DataArray], Counter[str]]:

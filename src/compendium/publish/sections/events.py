@@ -5,36 +5,19 @@ Each function shows one figure or table, and nothing if the study cannot give it
 group in one condition.
 """
 
-from __future__ import annotations
-
 from math import ceil
-from typing import TYPE_CHECKING
+
+import xarray as xr
 
 from compendium._moved import moved_names
 from compendium.cohort.measures.event_maps import events_of
 from compendium.figures.cohort import Panel, cells, subject_grid
-from compendium.figures.erp_cohort import responses
-from compendium.figures.erp_waves import gallery, window_heads
+from compendium.figures.erp_waves import gallery, responses, window_heads
 from compendium.methods.event_related.evoked import evoked_peaks
-from compendium.publish.sections.event_values import (
-    PEAK_TITLES,
-    averages,
-    chance_itc,
-    choose_channel,
-    event_averages,
-    has_baseline,
-    largest_window,
-    peak_rows,
-    peak_table,
-    trial_counts,
-    windows_of,
-)
+from compendium.publish.chapter import Chapter
+from compendium.publish.sections import event_values
+from compendium.publish.sections.event_values import averages
 from compendium.publish.sections.findings import show_tally
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from compendium.publish.chapter import Chapter
 
 _MOST_PANELS = 64
 _MOST_EVENTS = 6
@@ -66,7 +49,7 @@ def show_trials(chapter: Chapter) -> None:
         )
         return
     chapter.table(
-        trial_counts(chapter.cohort),
+        event_values.trial_counts(chapter.cohort),
         "trials",
         "Trials found and kept, with the median and range per subject. The reasons for dropping "
         "a trial are in quality.csv.",
@@ -84,7 +67,7 @@ def describe_trials(chapter: Chapter) -> None:
     erps = averages(cohort)
     times, kept = erps["time"].values, erps["n_trials"].values
     text = f"Trials run from {times[0]:.2f} to {times[-1]:.2f} s. "
-    if has_baseline(cohort):
+    if event_values.has_baseline(cohort):
         start, end = events.baseline or (times[0], 0)
         text += f"The baseline runs from {start:.2f} to {end:.2f} s. "
     text = text.replace("-", "−")
@@ -94,7 +77,7 @@ def describe_trials(chapter: Chapter) -> None:
             f"not, the reason is that {reasons(chapter, 'erp')}."
         )
     chapter.say(text)
-    counts = trial_counts(cohort)
+    counts = event_values.trial_counts(cohort)
     found, used = counts["trials found"].sum(), counts["trials kept"].sum()
     if used < found / 2:
         chapter.note(
@@ -102,20 +85,20 @@ def describe_trials(chapter: Chapter) -> None:
             "perhaps untypical part of the data. quality.csv gives the reasons. If artefacts are "
             "to blame, clean: auto may save trials."
         )
-    if not has_baseline(cohort):
+    if not event_values.has_baseline(cohort):
         chapter.note(
             "Trials start at the event or after it, so there is no baseline. ERD/ERS cannot be "
             "computed, and amplitudes are measured from each trial's own mean, which moves part of "
             "any slow wave into the other windows. To measure them from the first moments of the "
             "trial instead, set events.baseline, for example to [0, 0.03]."
         )
-    windows = windows_of(erps, events)
+    windows = event_values.windows_of(erps, events)
     if short := [name for name in events.windows if name not in windows]:
         chapter.note(
             f"The trials do not cover these windows, which are left out: {', '.join(short)}."
         )
     if kept.min() < kept.max():
-        chance = chance_itc(kept)
+        chance = event_values.chance_itc(kept)
         chapter.note(
             f"Recordings keep from {kept.min()} to {kept.max()} trials, so the ITC expected of "
             f"pure noise runs from {chance.min():.2f} to {chance.max():.2f}. ITC and peak "
@@ -179,7 +162,7 @@ def shown_channel(chapter: Chapter, waves: xr.DataArray, channel: str | None = N
     inside = waves["channel"].isin(list(named))
     if channel is None and inside.any():
         waves = waves.isel(channel=inside)
-    return choose_channel(waves, channel)
+    return event_values.choose_channel(waves, channel)
 
 
 def draw_waveforms(chapter: Chapter, erps: xr.DataArray, name: str) -> None:
@@ -205,10 +188,9 @@ def show_waveforms(chapter: Chapter, channel: str | None = None) -> None:
     cohort, erps = chapter.cohort, averages(chapter.cohort)
     shown = shown_channel(chapter, erps, channel)
     samples = dict(cells(erps.sel(channel=shown)))
-    waves, counts = event_averages(cohort, shown)
-    frequent = counts.most_common(_MOST_EVENTS) if len(counts) > 1 else []
-    if chapter.study.conditions_from == "events":
-        frequent = []
+    waves, counts = event_values.event_averages(cohort, shown)
+    pooled = chapter.study.conditions_from != "events"
+    frequent = counts.most_common(_MOST_EVENTS) if pooled and len(counts) > 1 else []
     by_event = {name: waves[name] for name, _ in frequent}
     caption = f"The response at {shown}"
     if channel is None:
@@ -217,15 +199,13 @@ def show_waveforms(chapter: Chapter, channel: str | None = None) -> None:
     if by_event:
         caption += " On the right, each kind of event by itself, over all recordings."
     chapter.cohort_figure(
-        responses(samples, by_event, windows_of(erps, events_of(chapter.study))),
+        responses(samples, by_event, measured_windows(chapter)),
         "waveforms",
         caption,
         alt=f"Average waveforms at {shown}, with the measurement windows marked.",
     )
-    pooled = chapter.study.conditions_from != "events"
-    if pooled and (
-        by_event or any(stored.n_names > 1 for stored in cohort.analysis("erp").values())
-    ):
+    mixed = (stored.n_names > 1 for stored in cohort.analysis("erp").values())
+    if pooled and (by_event or any(mixed)):
         listed = ", ".join(f"{name} ({count} trials)" for name, count in frequent)
         chapter.note(
             "Different events are pooled in everything else in this chapter"
@@ -239,7 +219,7 @@ def measured_windows(chapter: Chapter) -> dict[str, tuple[float, float]]:
     """The study's windows that the averages cover; none if there are no averages."""
     if not has_averages(chapter):
         return {}
-    return windows_of(averages(chapter.cohort), events_of(chapter.study))
+    return event_values.windows_of(averages(chapter.cohort), events_of(chapter.study))
 
 
 def show_window_means(chapter: Chapter) -> None:
@@ -260,11 +240,11 @@ def show_peaks(chapter: Chapter, channel: str | None = None) -> None:
     if not (windows := measured_windows(chapter)):
         return
     erps = averages(chapter.cohort)
-    region, rows = peak_rows(chapter.cohort, shown_channel(chapter, erps, channel))
+    region, rows = event_values.peak_rows(chapter.cohort, shown_channel(chapter, erps, channel))
     if region:
         spread = ", as mean ± SD" if len(chapter.cohort.subjects) > 1 else ""
         chapter.table(
-            peak_table(rows, list(windows)),
+            event_values.peak_table(rows, list(windows)),
             "peaks",
             f"Measurements in the region “{region}”{spread}. Noise has peaks too: a latency means "
             "little unless the waveform shows a peak in that window.",
@@ -276,14 +256,14 @@ def show_subject_peaks(chapter: Chapter, channel: str | None = None) -> None:
     if not measured_windows(chapter):
         return
     cohort, erps = chapter.cohort, averages(chapter.cohort)
-    region, rows = peak_rows(cohort, shown_channel(chapter, erps, channel))
+    region, rows = event_values.peak_rows(cohort, shown_channel(chapter, erps, channel))
     if not region or len(cohort.subjects) < 2:
         return
-    window = largest_window(rows)
+    window = event_values.largest_window(rows)
     conditions = [name for name in cohort.conditions if name in set(rows["condition"])]
     rows = rows[rows["band"] == window]
     panels = [
-        Panel(f"{window} {PEAK_TITLES[measure]}", rows[rows["measure"] == measure])
+        Panel(f"{window} {event_values.PEAK_TITLES[measure]}", rows[rows["measure"] == measure])
         for measure in ("erp_mean", "erp_latency")
     ]
     chapter.cohort_figure(

@@ -141,6 +141,7 @@ class Networks:
         return table[(table["band"] == self.band) & (table["measure"] == f"{self.measure}_{name}")]
 
     def _pairs(self) -> np.ndarray:
+        """True for every entry of a matrix but its diagonal."""
         return ~np.eye(self.values.sizes["source"], dtype=bool)
 
 

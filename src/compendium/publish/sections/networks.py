@@ -12,18 +12,13 @@ from compendium.cohort.base.labels import counted
 from compendium.cohort.tabulating.network_rows import FEWEST_NODES, comparable, export_networks
 from compendium.figures import networks as drawing
 from compendium.figures.cohort import Panel, cells, subject_grid
-from compendium.figures.cohort_panels import sweep_panels
+from compendium.figures.sweeps import sweep_panels
 from compendium.figures.theme import plain
 from compendium.methods.networks.adjacency import threshold_graph
 from compendium.publish.chapter import Chapter
+from compendium.publish.sections import network_values
 from compendium.publish.sections.findings import show_tally
-from compendium.publish.sections.network_values import (
-    Networks,
-    count_edges,
-    edges_by_region,
-    shared_threshold,
-    strongest_points,
-)
+from compendium.publish.sections.network_values import Networks
 from compendium.wording import capitalized
 
 _PANELS = {
@@ -115,14 +110,14 @@ def show_mean_networks(chapter: Chapter, networks: Networks | None) -> None:
     if settings.threshold is not None and _tabled(chapter)[:1] == [networks.measure]:
         level, origin = settings.threshold, "set in the study file"
     else:
-        level = shared_threshold(means.values(), settings.density, directed=directed)
+        level = network_values.shared_threshold(means.values(), settings.density, directed=directed)
         origin = f"which gives the mean of these matrices a density of {settings.density:g}"
     graphs = {
         title: threshold_graph(mean, threshold=level, weighted=True, directed=directed)
         for title, mean in means.items()
     }
     titled = {
-        f"{title}\n{count_edges(graph, directed=directed)} edges": graph
+        f"{title}\n{network_values.count_edges(graph, directed=directed)} edges": graph
         for title, graph in graphs.items()
     }
     axis_label = plain(f"{capitalized(label)}, {networks.band}")
@@ -135,7 +130,7 @@ def show_mean_networks(chapter: Chapter, networks: Networks | None) -> None:
     )
     regions = {name: region.channels for name, region in chapter.cohort.regions.items()}
     chapter.table(
-        edges_by_region(graphs, regions, directed=directed).rename(columns=_as_text),
+        network_values.edges_by_region(graphs, regions, directed=directed).rename(columns=_as_text),
         "edges_by_region",
         "Where the edges of those networks end: the mean number at a channel of each region.",
     )
@@ -178,7 +173,7 @@ def show_sweep_tests(chapter: Chapter, networks: Networks | None) -> None:
     if not networks.compared:
         chapter.note(UNTESTED)
         return
-    best, alpha = strongest_points(networks.tests), chapter.study.statistics.alpha
+    best, alpha = network_values.strongest_points(networks.tests), chapter.study.statistics.alpha
     smallest_p = best.pivot_table("p", ["equal", "comparison"], "property", sort=False)
     chapter.table(
         smallest_p.rename_axis(columns=None).reset_index(),
@@ -257,12 +252,8 @@ def export_graphs(chapter: Chapter, networks: Networks | None) -> None:
         return
     density, directed = chapter.study.graphs.density, networks.directed
     graphs = threshold_graph(networks.values, density=density, weighted=True, directed=directed)
-    folder = export_networks(
-        graphs.rename(networks.measure),
-        chapter.out,
-        directed=directed,
-        places=chapter.cohort.positions,
-    )
+    named = graphs.rename(networks.measure)
+    folder = export_networks(named, chapter.out, directed=directed, places=chapter.cohort.positions)
     chapter.say(
         f"Each recording's weighted network at a density of {density:g} is a GraphML file in "
         f"{folder.relative_to(chapter.out).as_posix()}, inside the output folder. NetworkX reads "

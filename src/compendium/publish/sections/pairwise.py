@@ -124,27 +124,20 @@ def show_median_parameters(chapter: Chapter, family: Family, measure: str, name:
 
 
 def show_distance_figure(
-    chapter: Chapter,
-    fig: Figure,
-    pairs: pd.DataFrame,
-    columns: Sequence[str],
-    *,
-    what: str,
-    band: str,
-    remark: str = "",
+    chapter: Chapter, family: Family, fig: Figure, columns: list[str], what: str, remark: str = ""
 ) -> None:
     """Show a figure of ``what`` against distance, and the rank correlations of its ``columns``."""
     chapter.cohort_figure(
         fig,
         "cohort_distance",
-        f"{joined(columns)} in the {band} band. Each dot is a pair of channels, averaged over all "
-        "recordings and placed by the distance between its electrodes on the flat map of the head. "
-        f"{remark}".rstrip(),
+        f"{joined(columns)} in the {family.band} band. Each dot is a pair of channels, averaged "
+        "over all recordings and placed by the distance between its electrodes on the flat map of "
+        f"the head. {remark}".rstrip(),
         alt=f"Scatter plots of {what} against the distance between electrodes.",
     )
     chapter.say(
         "Rank correlations with distance, over pairs (a U-shaped relation gives little): "
-        f"{coupling.rank_correlations(pairs, 'distance', columns)}."
+        f"{coupling.rank_correlations(family.pairs(), 'distance', columns)}."
     )
 
 

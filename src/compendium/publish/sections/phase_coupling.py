@@ -10,12 +10,7 @@ from compendium.cohort.results import Cohort
 from compendium.figures.coupling import pair_panels
 from compendium.figures.theme import plain
 from compendium.publish.chapter import Chapter
-from compendium.publish.sections.pairwise import (
-    Family,
-    between_channels,
-    show_distance_figure,
-    show_median_parameters,
-)
+from compendium.publish.sections import pairwise
 from compendium.wording import sample_name
 
 LABELS = short_labels("plv", "pli", "wpli", "dwpli", "ciplv", "aec", "aec_orth")
@@ -36,7 +31,9 @@ def phase_chance(cohort: Cohort, measures: Mapping[str, xr.DataArray]) -> pd.Dat
     rows = []
     for name, values in measures.items():
         band = values["band"].item()
-        means = between_channels(values).mean(["source", "target"]).to_dataframe("observed")
+        means = (
+            pairwise.between_channels(values).mean(["source", "target"]).to_dataframe("observed")
+        )
         observed = means.set_index(["subject", "condition"])["observed"]
         for recording, levels in stored.items():
             key = recording.subject, recording.condition
@@ -59,18 +56,13 @@ def chance_by_cell(levels: pd.DataFrame) -> pd.DataFrame:
     return means.rename_axis(["Measure", "Recordings of"]).reset_index()
 
 
-def chance_overall(levels: pd.DataFrame) -> pd.DataFrame:
-    """Average :func:`phase_chance` over all recordings, with a row for each measure."""
-    return levels.groupby("measure")[["observed", "chance"]].mean()
-
-
-def show_parameters(chapter: Chapter, family: Family) -> None:
+def show_parameters(chapter: Chapter, family: pairwise.Family) -> None:
     """Tabulate how much of each window the main measure used."""
     if family.values:
-        show_median_parameters(chapter, family, family.main, "parameters")
+        pairwise.show_median_parameters(chapter, family, family.main, "parameters")
 
 
-def show_chance(chapter: Chapter, family: Family) -> None:
+def show_chance(chapter: Chapter, family: pairwise.Family) -> None:
     """Tabulate PLV and wPLI beside what chance gives."""
     checked = {name: each for name, each in family.values.items() if name in ("plv", "wpli")}
     levels = phase_chance(chapter.cohort, checked)
@@ -85,22 +77,22 @@ def show_chance(chapter: Chapter, family: Family) -> None:
         "from up to 12 channels and 4 windows of each recording. SE is the standard error over "
         "subjects.",
     )
-    chapter.say(
-        " ".join(
-            f"The mean {label} is {row['observed']:.2f}, where chance gives {row['chance']:.2f}."
-            for label, row in chance_overall(levels).iterrows()
-        )
-    )
+    overall = levels.groupby("measure")[["observed", "chance"]].mean()
+    sentences = [
+        f"The mean {label} is {observed:.2f}, where chance gives {chance:.2f}."
+        for label, observed, chance in overall.itertuples()
+    ]
+    chapter.say(" ".join(sentences))
 
 
-def show_distance(chapter: Chapter, family: Family) -> None:
+def show_distance(chapter: Chapter, family: pairwise.Family) -> None:
     """Draw each measure against the distance between electrodes."""
     if not family.has_distances():
         chapter.note(
             "This needs a phase measure, and three pairs of channels with known positions."
         )
         return
-    pairs, columns = family.pairs(), list(family.labels.values())
-    fig = pair_panels(pairs, "distance", columns, share=True)
+    columns = list(family.labels.values())
+    fig = pair_panels(family.pairs(), "distance", columns, share=True)
     fig.supylabel(f"Mean in {plain(family.band)}", size="medium")
-    show_distance_figure(chapter, fig, pairs, columns, what="each measure", band=family.band)
+    pairwise.show_distance_figure(chapter, family, fig, columns, "each measure")

@@ -180,12 +180,8 @@ def show_subjects(chapter: Chapter, band: str) -> None:
     caption = f"Each subject's {band} power in the region “{region}”.{unadjusted_dots(cohort)}"
     if len(cohort.conditions) > 1:
         caption += " Lines join one subject's conditions."
-    ax = subjects(
-        rows,
-        cohort.groups,
-        cohort.conditions,
-        label=cohort.study.unit_for("Power (dB re 1 µV²/Hz)"),
-    )
+    label = cohort.study.unit_for("Power (dB re 1 µV²/Hz)")
+    ax = subjects(rows, cohort.groups, cohort.conditions, label)
     chapter.cohort_figure(
         ax.figure,  # type: ignore[arg-type]  # these axes are not in a subfigure
         "power_subjects",

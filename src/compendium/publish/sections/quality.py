@@ -113,6 +113,7 @@ def unusualness(cohort: Cohort) -> pd.DataFrame:
     values = by_subject(rows).droplevel(["band", "region"], axis=1)
     labels = {(each.group, each.subject, each.condition): each.label for each in cohort.recordings}
     away = (values - values.median()).set_axis([labels[who] for who in values.index])
+    # For normal values, 1.4826 median absolute deviations are one standard deviation.
     return away / (1.4826 * away.abs().median()).clip(lower=_LEAST_SPREAD)
 
 

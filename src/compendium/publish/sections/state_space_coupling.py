@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from compendium.figures import cohort_panels
 from compendium.figures.cohort import Panel, subject_grid
+from compendium.figures.coupling import pair_scatter
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.pairwise import show_mean_matrices
 from compendium.wording import region_name
@@ -96,7 +96,7 @@ def show_against_plv(chapter: Chapter, found: Mapping[str, xr.DataArray]) -> Non
     if len(means) < 10:
         return
     chapter.cohort_figure(
-        cohort_panels.pair_scatter(means["first"], means["second"], "PLV", name.upper()),
+        pair_scatter(means["first"], means["second"], "PLV", name.upper()),
         "against_plv",
         f"{name.upper()} against the phase-locking value in the {band} band: one dot for each "
         f"pair of channels, averaged over recordings. Their rank correlation is {correlation:.2f}. "

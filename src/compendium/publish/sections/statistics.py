@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from compendium import wording
-from compendium.cohort.base.labels import counted, default_band
+from compendium.cohort.base.labels import counted, default_band, listed
 from compendium.cohort.comparing.claims import NOT_TESTABLE
 from compendium.cohort.comparing.contrasts import (
     CONTRAST_LABELS,
@@ -216,12 +216,9 @@ def show_untested(chapter: Chapter) -> None:
         return
     reasons = " and ".join(f"{n:,} ({why})" for why, n in skipped["note"].value_counts().items())
     names = [label_of(name) for name in skipped["measure"].unique()]
-    concerned = ", ".join(names[:6])
-    if len(names) > 6:
-        concerned += f" and {len(names) - 6} more"
     text = (
         f"Comparisons that could not be made, and that count in no family: {reasons}. They concern "
-        f"{concerned}."
+        f"{listed(names, 6)}."
     )
     if cohort.study.events is not None and len(cohort.conditions) > 1:
         text += " Event-related measures exist only in conditions that have events."

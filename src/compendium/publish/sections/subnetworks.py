@@ -7,19 +7,16 @@ import xarray as xr
 
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.results import Cohort
-from compendium.figures.cohort_panels import subnetwork_heads
+from compendium.figures.networks import subnetwork_heads
 from compendium.methods.networks.statistics import network_based_statistic
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.comparisons import ONE_REFERENCE, cautions_on, comparisons
-from compendium.publish.sections.network_values import (
-    Networks,
-    count_edges,
-)
-from compendium.publish.sections.networks import (
-    UNTESTED,
-)
+from compendium.publish.sections.network_values import Networks, count_edges
+from compendium.publish.sections.networks import UNTESTED
 from compendium.simulate.demo import Traceable
 
+_SUMMARY = ("edges", "coupling", "hubs", "p")
+"""What :func:`_summary` gives of one subnetwork."""
 _POWER = (
     "When a source that several electrodes share grows or shrinks, so does the part of their "
     "signals that they have in common."
@@ -76,16 +73,7 @@ def subnetwork_tests(
             described = [(0, "", "", 1.0)]
         count = found.sizes["relabelling"]
         rows += [(each.title, sizes, *one, count, cautions) for one in described]
-    columns = [
-        "comparison",
-        "subjects",
-        "edges",
-        "coupling",
-        "hubs",
-        "p",
-        "relabellings",
-        "cautions",
-    ]
+    columns = ["comparison", "subjects", *_SUMMARY, "relabellings", "cautions"]
     return pd.DataFrame(rows, columns=columns), graphs
 
 

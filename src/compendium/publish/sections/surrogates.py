@@ -1,7 +1,5 @@
 """The cohort's part of the chapter on surrogate data."""
 
-from dataclasses import dataclass
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -20,6 +18,7 @@ from compendium.figures.theme import plain
 from compendium.methods.core.interface import also_spelt
 from compendium.methods.inference.two_sample import adjust
 from compendium.publish.chapter import Chapter
+from compendium.publish.markup import without_blank_labels
 from compendium.simulate.demo import Traceable
 
 PAPER_BOUND = 1.96
@@ -64,8 +63,7 @@ def by_pair(table: pd.DataFrame) -> pd.DataFrame:
         row = rows.setdefault((condition, pair), {"condition": condition, "pair": pair})
         row[f"{name} |Z|"] = f"{size.median():.2f} ({size.min():.2f}–{size.max():.2f})"
         row[f"{name} above {PAPER_BOUND}"] = f"{(size > PAPER_BOUND).sum()} of {len(size)}"
-    result = pd.DataFrame(rows.values())
-    return result if any(result["condition"]) else result.drop(columns="condition")
+    return without_blank_labels(pd.DataFrame(rows.values()))
 
 
 def shares(table: pd.DataFrame) -> pd.DataFrame:
@@ -94,32 +92,7 @@ def shares(table: pd.DataFrame) -> pd.DataFrame:
         }
         percent = {name: 100 * np.mean(each) for name, each in rejected.items()}
         rows.append(dict(zip(_CELL, cell, strict=True)) | {"tests": n} | percent)
-    result = pd.DataFrame(rows)
-    return _without_blank_labels(result)
-
-
-@dataclass(frozen=True)
-class Rejections:
-    """The shares of one measure's tests that reject, and where the rank test does so most."""
-
-    tests: int
-    by_z: float
-    by_rank: float
-    top_group: str
-    top_pair: str
-    top_share: float
-
-
-def rejections(table: pd.DataFrame) -> dict[str, Rejections]:
-    """Sum up the scores of each measure, over all groups and conditions."""
-    found = {}
-    for name, part in table.dropna(subset="z").groupby("measure", sort=False):
-        rejects = part["p"] <= _LEVEL
-        by_place = rejects.groupby([part["group"], part["pair"]], sort=False).mean()
-        group, pair = by_place.idxmax()
-        by_z = (part["z"].abs() > PAPER_BOUND).mean()
-        found[str(name)] = Rejections(len(part), by_z, rejects.mean(), group, pair, by_place.max())
-    return found
+    return without_blank_labels(pd.DataFrame(rows))
 
 
 @also_spelt(n="n_resamples")
@@ -164,12 +137,7 @@ def stationary_windows(cohort: Cohort) -> pd.DataFrame:
     by_cell = flags.groupby(["group", "condition"], sort=False)
     summary = (100 * by_cell.mean()).round(1).add_suffix(" flagged (%)")
     summary.insert(0, "windows", by_cell.size())
-    return _without_blank_labels(summary.reset_index())
-
-
-def _without_blank_labels(table: pd.DataFrame) -> pd.DataFrame:
-    """Drop the column of groups, or of conditions, if the study has none."""
-    return table.drop(columns=[name for name in _CELL if name in table and not any(table[name])])
+    return without_blank_labels(summary.reset_index())
 
 
 def show_untested(chapter: Chapter) -> None:
@@ -246,17 +214,20 @@ def show_shares(chapter: Chapter) -> None:
         "within each row. The corrected columns assume that the surrogates' values are Gaussian.",
     )
     chance_z, chance_rank = chance_rates(chapter.study.surrogates.n_resamples)
-    for name, found in rejections(tests).items():
+    for name, own in tests.dropna(subset="z").groupby("measure", sort=False):
+        by_z = own["z"].abs() > PAPER_BOUND
+        by_rank = own["p"] <= _LEVEL
         text = (
-            f"For {name}, |Z| exceeds 1.96 in {found.by_z:.1%} of {found.tests} tests, where "
-            f"chance would give about {chance_z:.1%}. The rank test rejects {found.by_rank:.1%}, "
+            f"For {name}, |Z| exceeds 1.96 in {by_z.mean():.1%} of {len(own)} tests, where "
+            f"chance would give about {chance_z:.1%}. The rank test rejects {by_rank.mean():.1%}, "
             f"against {chance_rank:.1%}."
         )
-        if found.top_share >= 0.5 and len(chapter.cohort.subjects) > 1:
-            text += f" The rank test rejects most often at {found.top_pair}"
-            if found.top_group:
-                text += f" in the group {found.top_group}"
-            text += f": {found.top_share:.0%} of recordings."
+        by_place = by_rank.groupby([own["group"], own["pair"]], sort=False).mean()
+        if by_place.max() >= 0.5 and len(chapter.cohort.subjects) > 1:
+            group, pair = by_place.idxmax()
+            text += f" The rank test rejects most often at {pair}"
+            text += f" in the group {group}" if group else ""
+            text += f": {by_place.max():.0%} of recordings."
         chapter.say(text)
 
 

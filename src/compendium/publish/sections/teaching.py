@@ -10,6 +10,7 @@ from compendium.cohort.base.labels import counted
 from compendium.cohort.quantities import label_of
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.registry import all_measures
+from compendium.cohort.settings.study import Study
 from compendium.publish.chapter import Chapter
 from compendium.publish.sections.statistics import NO_TESTS
 from compendium.publish.sections.tracing import CHANCE, PLANTED, REASONS, covers, is_seen, traced
@@ -22,12 +23,17 @@ _COLOURS = {PLANTED: "C0", _INDIRECT: "C5", CHANCE: "C1"}
 _MOST_BANDS = 4
 
 
-def count_by_cause(chapter: Chapter, passed: pd.DataFrame) -> pd.DataFrame | None:
-    """The tests that pass each rule (rows), by likely cause; ``None`` if the truth is unknown."""
-    cohort, study = chapter.cohort, chapter.study
+def _known_truth(study: Study) -> dict[str, Traceable] | None:
+    """A study's planted effects, or ``None`` if it is real or some effect cannot be traced."""
     planted = design_of(study).effects if study.simulated else {}
     effects = {name: each for name, each in planted.items() if isinstance(each, Traceable)}
-    if not study.simulated or len(effects) < len(planted):
+    return effects if study.simulated and len(effects) == len(planted) else None
+
+
+def count_by_cause(chapter: Chapter, passed: pd.DataFrame) -> pd.DataFrame | None:
+    """The tests that pass each rule (rows), by likely cause; ``None`` if the truth is unknown."""
+    cohort = chapter.cohort
+    if (effects := _known_truth(chapter.study)) is None:
         return None
     passed = passed[passed.any(axis=1)]
     reasons = traced(cohort.statistics.loc[passed.index], effects, cohort)["reason"]
@@ -95,10 +101,9 @@ def show_planted_and_found(
     cohort, study = chapter.cohort, chapter.study
     if measure in all_measures() and not cohort.wants(measure):
         return
-    planted = design_of(study).effects if study.simulated else {}
-    effects = {name: each for name, each in planted.items() if isinstance(each, Traceable)}
+    effects = _known_truth(study)
     tests = chapter.tests_of(measure)
-    if not study.simulated or len(effects) < len(planted) or tests.empty:
+    if effects is None or tests.empty:
         chapter.findings(measure)
         return
 

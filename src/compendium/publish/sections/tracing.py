@@ -4,21 +4,17 @@ The tracing goes by where, in which band and in which direction a difference lie
 cause and proves none: a chance finding next to a planted effect is put down to that effect.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from compendium.cohort.quantities import quantity
 from compendium.cohort.readers.simulated import design_of
 from compendium.cohort.registry import all_measures
+from compendium.cohort.results import Cohort
 from compendium.simulate.demo import Traceable
 from compendium.simulate.scalp import gains
-
-if TYPE_CHECKING:
-    from compendium.cohort.results import Cohort
 
 PLANTED, CHANCE = "Planted", "Probably chance"
 LEAKAGE, CONDUCTION, MODEL = "Leakage", "Volume conduction", "Spread by the model"

@@ -12,12 +12,13 @@ from compendium.cohort.base.recording import Recording
 from compendium.cohort.measures.wavelet import WaveletCoherence
 from compendium.cohort.results import Cohort
 from compendium.errors import InputError, unknown
-from compendium.figures.cohort_panels import significant_shares
+from compendium.figures.coupling import significant_shares
 from compendium.figures.wavelets import significance_maps
 from compendium.methods.timefreq.coherence import cross_wavelet, wavelet_coherency
 from compendium.methods.timefreq.morlet import octave_freqs
 from compendium.methods.timefreq.significance import cross_wavelet_level
 from compendium.publish.chapter import Chapter
+from compendium.publish.markup import without_blank_labels
 from compendium.publish.sections.pairwise import show_mean_matrices
 
 _STATISTICS = {
@@ -133,8 +134,7 @@ class PointTests:
 def show_matrices(chapter: Chapter, wtc: xr.DataArray) -> None:
     """Draw the mean matrix of wavelet coherence for each group in each condition."""
     options = cast(WaveletCoherence, chapter.cohort.study.options_of("wtc"))
-    statistic = _STATISTICS[options.statistic]
-    show_mean_matrices(chapter, wtc, "cohort_wtc", statistic)
+    show_mean_matrices(chapter, wtc, "cohort_wtc", _STATISTICS[options.statistic])
 
 
 def load_point_tests(chapter: Chapter) -> PointTests | None:
@@ -201,9 +201,8 @@ def show_shares(chapter: Chapter, tests: PointTests, band: str) -> None:
 
 def show_means(chapter: Chapter, tests: PointTests) -> None:
     """Tabulate the share of significant points and their coherence, in every band."""
-    means = mean_points(tests.points)
     chapter.table(
-        means if chapter.cohort.conditions else means.drop(columns="condition"),
+        without_blank_labels(mean_points(tests.points)),
         "cohort_significant_coherence",
         f"The share of significant points between {' and '.join(tests.pair)}, and their mean "
         f"coherence, under each test. Means over {len(tests.recordings)} recordings; one with no "
