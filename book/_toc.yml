@@ -14,6 +14,7 @@ parts:
       - file: notebooks/07_erp
       - file: notebooks/08_statistics
       - file: notebooks/09_which_measure
+      - file: notebooks/10_sources
       - file: notebooks/11_classification
   - caption: The papers
     chapters:
@@ -39,6 +40,7 @@ parts:
       - file: manual/measures
       - file: manual/networks
       - file: manual/events
+      - file: manual/sources
       - file: manual/statistics
       - file: manual/cautions
       - file: manual/settings

@@ -1,4 +1,5 @@
 # The public names. Editors and type checkers read this file, and so does __init__.py.
+from .cohort.brain.signals import to_sources as to_sources
 from .cohort.preparing.clean_signal import clean as clean
 from .cohort.results import Cohort as Cohort
 from .cohort.settings.study import Study as Study

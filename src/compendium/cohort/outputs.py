@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 PACKAGES = (
     *("compendium", "numpy", "scipy", "pandas", "xarray", "mne", "mne-bids", "numba"),
     *("pywavelets", "pingouin", "nolds", "networkx", "scikit-learn", "python-picard"),
-    *("matplotlib", "seaborn", "dask", "papermill", "jupyter-book", "statsmodels"),
+    *("matplotlib", "seaborn", "dask", "papermill", "jupyter-book", "statsmodels", "nilearn"),
 )
 _ABANDONED = 600
 """Seconds after which a partly written file is taken for the remains of a killed run."""
@@ -66,9 +66,9 @@ def exclusive(out: Path) -> Iterator[None]:
 def table_inputs(study: Study) -> list[str]:
     """The stored results from which ``measures.csv`` is derived."""
     names = [*study.measures, *study.graphs.measures_among(study.measures)]
-    if study.events:
+    if study.responses:
         names += ["erp", "erp_maps"]
-    if study.events and study.events.ica:
+    if study.responses and study.responses.ica:
         names.append("erp_regions")
     if wants_coupling(study):
         names.append("trial_coupling")
@@ -78,7 +78,7 @@ def table_inputs(study: Study) -> list[str]:
 def inputs_of_tests(cohort: Cohort) -> list[str]:
     """The stored results on which the tests rest."""
     names = table_inputs(cohort.study)
-    if cohort.planner.by_window and cohort.study.events and len(cohort.inventory.conditions) > 1:
+    if cohort.planner.by_window and cohort.study.responses and len(cohort.inventory.conditions) > 1:
         names.append("erp_blocks")
     return names
 
@@ -121,6 +121,7 @@ def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
         "robustness": cohort.robustness,
         "retest": cohort.retest,
         "classification": cohort.classification,
+        "places": cohort.places,
         "quality": cohort.quality,
     }
     for name, table in tables.items():

@@ -50,6 +50,7 @@ class Measure:
     citation: str = ""
     unbiased: bool = False
     broadband: bool = False
+    lagged: bool = False
 
     @property
     def title(self) -> str:
@@ -99,6 +100,7 @@ def measure(
     citation: str = "",
     unbiased: bool = False,
     broadband: bool = False,
+    lagged: bool = False,
 ) -> Callable[[Function], Function]:
     """Register ``function(window, sfreq, bands, options)`` as a cohort measure.
 
@@ -147,6 +149,8 @@ def measure(
         of data is then no reason for caution.
     broadband : bool, default False
         Its value in one band depends on the signal in the others, as a model's does.
+    lagged : bool, default False
+        It ignores coupling at zero lag. With ``sources``, any other measure of pairs is refused.
 
     Returns
     -------
@@ -177,6 +181,7 @@ def measure(
             citation=citation,
             unbiased=unbiased,
             broadband=broadband,
+            lagged=lagged,
         )
         return function
 

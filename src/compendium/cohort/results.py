@@ -35,7 +35,7 @@ from compendium.cohort.tabulating import tables
 from compendium.cohort.tabulating.blocks import ALONE, block_table, half_tables, in_blocks
 from compendium.cohort.tabulating.evidence import evidence_table
 from compendium.cohort.tabulating.measured import Measured
-from compendium.cohort.tabulating.notes import Note, lost_under, mismatches
+from compendium.cohort.tabulating.notes import Note, limits_of_sources, lost_under, mismatches
 from compendium.errors import InputError
 from compendium.wording import joined
 
@@ -79,7 +79,12 @@ class Cohort(Measured):
 
         Each is a string with a ``kind``, by which a program can choose among them.
         """
-        notes = [*(Note(text, "listing") for text in self.inventory.notes), *mismatches(self)]
+        notes = [
+            *(Note(text, "listing") for text in self.inventory.notes),
+            *mismatches(self.electrodes),
+        ]
+        if self.study.sources:
+            notes += [Note(text, "sources") for text in limits_of_sources(self)]
         if self.study.robustness and not self._usable_alternatives():
             notes.append(
                 Note("This cap allows no other reference, so robustness is unknown.", "robustness")
@@ -161,7 +166,7 @@ class Cohort(Measured):
 
         def derive() -> pd.DataFrame:
             self.planner.ensure(self.measures)
-            return block_table(self, trials=self._whole and self.study.events is not None)
+            return block_table(self, trials=self._whole and self.study.responses is not None)
 
         return self._kept("blocks", self._measured, derive) if in_blocks(self) else self.table
 
@@ -300,7 +305,7 @@ class Cohort(Measured):
         """Each recording's indicators of quality, and the other quantities behind ``cautions``."""
         if self._parent is not None:  # it is the same whichever measures are in view
             return self._parent.evidence
-        return self._kept("evidence", self._measured, lambda: evidence_table(self))
+        return self._kept("evidence", self._measured, lambda: evidence_table(self.electrodes))
 
     def with_details(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Say of each result what else could explain it, what it rests on, and whether it holds.

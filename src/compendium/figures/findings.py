@@ -11,12 +11,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from compendium.figures.brain import effect_on_brain
 from compendium.figures.head import draw_head, positions, topography
 from compendium.figures.theme import DIVERGING, GROUP_PALETTE, PALETTE, plain
 from compendium.wording import sample_name
 
 MOST_LINES = 60
-_MOST_REGIONS = 13
+_MOST_REGIONS = 16
 _FEWEST_FOR_MAP = 8
 """With fewer electrodes, a map would be mostly interpolation."""
 _DASHES = ("-", "--", ":", "-.")
@@ -29,6 +30,7 @@ def finding_figure(
     intervals: pd.DataFrame,
     label: str,
     least: float = 0.0,
+    places: pd.DataFrame | None = None,
 ) -> Figure:
     """Draw a finding's three panels side by side.
 
@@ -46,13 +48,20 @@ def finding_figure(
         What the effect is, with its unit.
     least
         The colour scale reaches at least this far, so that noise stays pale.
+    places
+        With sources, where the channels lie in the brain, which is then drawn instead of the head.
     """
     from seaborn import move_legend
 
-    fig = plt.figure(figsize=(8.6, 3.1))
-    parts = np.ravel(fig.subfigures(1, 3, squeeze=False, width_ratios=[0.8, 1.2, 1.1]))
+    fig = plt.figure(figsize=(8.6, 3.1 if places is None else 3.6))
+    widths = [0.8, 1.2, 1.1] if places is None else [1.1, 0.9, 1.6]  # networks have long names
+    parts = np.ravel(fig.subfigures(1, 3, squeeze=False, width_ratios=widths))
     left, middle, right = (part.subplots() for part in parts)
-    if scale := effect_on_head(left, head, region, least):
+    if places is None:
+        scale = effect_on_head(left, head, region, least)
+    else:
+        scale = effect_on_brain(left, head, places, least)
+    if scale:
         bar = parts[0].colorbar(scale, ax=left, location="bottom", shrink=0.8, pad=0.02)
         bar.set_label(fill(plain(label), 30), size=8.5)
     draw_subjects(middle)

@@ -22,6 +22,8 @@ HELPERS = {
     "cohort.registry": "analysis features measure",
     "publish.sections.surrogates": "chance_rates",
     "cohort.tabulating.network_rows": "hemispheres",
+    "methods.fourier.interaction": "multivariate_interaction",
+    "figures.brain": "glass_brain",
     "figures.classification": "classifier_figure",
     "figures.cohort": "matrix",
     "figures.directed": "spectral_grid",

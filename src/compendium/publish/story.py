@@ -148,11 +148,15 @@ class Story:
         """What was measured, in whom, and what was compared."""
         cohort = self.cohort
         labels = [each.label for each in cohort.measures.values()]
-        if cohort.study.events:
+        if cohort.study.responses:
             labels.append("event-related responses")
         measures = _some(labels)
         text = f"The study “{cohort.name}” measured {measures} on "
-        text += f"{counted(len(cohort.channels), 'channel')} "
+        text += f"{counted(len(cohort.electrodes.channels), 'channel')} "
+        if cohort.study.sources:
+            text += (
+                f"(traced to {counted(len(cohort.places), 'place')} in an adult's template head) "
+            )
         text += f"in {counted(len(cohort.subjects), 'subject')}"
         if len(cohort.groups) > 1:
             sizes = cohort.participants["group"].value_counts()

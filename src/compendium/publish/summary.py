@@ -51,7 +51,7 @@ _TABLES = {
     "measures": "table",
     **{name: name for name in ("statistics", "interactions", "correlations", "claims")},
     **{name: name for name in ("comparability", "robustness", "reliability", "retest", "quality")},
-    "classification": "classification",
+    **{name: name for name in ("classification", "places")},
 }
 """Each file of results, and the attribute of a cohort that holds its rows."""
 
@@ -143,10 +143,12 @@ def _trust(story: Story) -> Iterator[str]:
     else:
         yield "No single indicator of quality was shown to differ, which does not rule out a fault."
     if tried := cohort.robustness["alternative"].unique().tolist():
-        kind = "references" if cohort.study.robustness == "auto" else "settings"
+        of_reference = cohort.study.robustness == "auto" and not cohort.study.sources
+        kind = "references" if of_reference else "settings"
         yield f"The same tests were run under alternative {kind} ({', '.join(tried)})."
     else:
-        yield "No other reference was tried, and a finding can reverse with the reference."
+        choice = "inverse" if cohort.study.sources else "reference"
+        yield f"No other {choice} was tried, and a finding can reverse with the {choice}."
         if not cohort.study.robustness:
             yield "The setting robustness: auto would check."
     if story.reversing:
@@ -278,7 +280,7 @@ def _people(page: MarkdownPage) -> None:
         show_people(page)
     means, bounds = spectra(cohort)
     page.cohort_figure(
-        spectra_on_one_axis(means, bounds, page.study.unit_for("µV²/Hz")),
+        spectra_on_one_axis(means, bounds, cohort.electrodes.study.unit_for("µV²/Hz")),
         "spectra",
         "The spectrum of the analysed data, averaged over channels"
         + (" and subjects, with its 95% interval." if bounds else "."),

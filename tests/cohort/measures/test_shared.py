@@ -4,6 +4,7 @@ import xarray as xr
 
 from compendium.cohort.base.recording import Prepared, Recording
 from compendium.cohort.computing.measuring import Total, apply, gather
+from compendium.cohort.measures import phase, power
 from compendium.cohort.measures.power import spectrum
 from compendium.cohort.registry import Measure, all_analyses, all_measures
 from compendium.cohort.settings.study import Study
@@ -41,7 +42,7 @@ def test_no_value_depends_on_the_other_measures(prepared):
 
 def test_each_band_of_a_window_is_filtered_once(prepared, monkeypatch):
     calls, plain = [], filters.butterworth
-    monkeypatch.setattr(filters, "butterworth", lambda *given: calls.append(1) or plain(*given))
+    monkeypatch.setattr(phase, "butterworth", lambda *given: calls.append(1) or plain(*given))
     study = Study(recordings="*.edf", bands=BANDS)
     gather([all_measures()[name] for name in NAMES], prepared, study)
     assert len(calls) == len(prepared.windows) * len(BANDS)
@@ -51,7 +52,7 @@ def test_the_spectrum_shares_the_transforms_of_power(prepared, monkeypatch):
     study = Study(recordings="*.edf", bands=BANDS)
     alone = spectrum(prepared, study)
     calls, plain = [], density.welch_density
-    monkeypatch.setattr(density, "welch_density", lambda *given: calls.append(1) or plain(*given))
+    monkeypatch.setattr(power, "welch_density", lambda *given: calls.append(1) or plain(*given))
     total = Total(all_analyses()["spectrum"].each_window, prepared.sfreq)
     gather([all_measures()["power"]], prepared, study, totals=[total])
     assert len(calls) == len(prepared.windows)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import os
 import re
 import time
 from contextlib import suppress
@@ -44,6 +45,13 @@ def output_folder(name: str, out: str | Path | None) -> Path:
         if part.is_file():
             raise InputError(f"the output folder cannot be {folder}: {part} is a file")
     return folder
+
+
+def cache_folder() -> Path:
+    """Where downloads, lessons and the head model go: ``COMPENDIUM_CACHE``, or the user's cache."""
+    import pooch
+
+    return Path(os.environ.get("COMPENDIUM_CACHE") or pooch.os_cache("compendium"))
 
 
 def write_file(path: Path, content: bytes | str) -> None:

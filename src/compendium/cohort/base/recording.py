@@ -128,6 +128,9 @@ class Prepared:
     """The channels' places on the map of the head, from their names, the file or its cap."""
     to_potentials: Array | None = None
     """The weights that turn the channels back into potentials, as is needed under the Laplacian."""
+    altered: Array | None = None
+    """``(channels, channels)``, whose columns span every pattern on the scalp that interpolation,
+    or the removal of a whole component, has added or taken away."""
 
     def rng(self, seed: int, purpose: str) -> np.random.Generator:
         """A random stream that depends only on the seed, the recording and the purpose."""

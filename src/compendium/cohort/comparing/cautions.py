@@ -129,7 +129,7 @@ class Confounds:
     def _applies(self, indicator: str, what: Quantity, difference: float) -> bool:
         """A few indicators act in a known way, and so reach less than their row says."""
         if indicator == "missing channels":
-            return self.study.reference in SHARED_REFERENCES
+            return bool(self.study.sources) or self.study.reference in SHARED_REFERENCES
         if indicator == "gain" and what.unit == "dB" and difference:
             return not self.changes["gain", "", ""] / difference < _PART
         if REACH[indicator].word == "lines" and what.unit == "dB":  # a line only adds power

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
@@ -14,7 +15,9 @@ from compendium.cohort.base.recording import Prepared, Recording
 from compendium.cohort.computing.cache import PreparedCache
 from compendium.cohort.computing.fits import Fits
 from compendium.cohort.computing.keys import QUALITY, restricted, screening, stamps
+from compendium.cohort.computing.measuring import Total, gather
 from compendium.cohort.computing.store import Store, digest
+from compendium.cohort.measures.covariance import COVARIANCE
 from compendium.cohort.registry import Analysis, all_analyses, all_measures
 from compendium.cohort.settings.study import Study
 from compendium.errors import FAILURES, InputError
@@ -69,6 +72,10 @@ class Job:
     """Store each measure's values over time too, for the tests within one subject."""
     fits: Fits | None = None
     """Where the cleaning of each run is kept."""
+    places: pd.DataFrame | None = None
+    """With sources, where to measure."""
+    covariances: tuple[str, ...] = ()
+    """With sources, the keys of what all of the subject's recordings give to their filters."""
 
 
 def work_together(jobs: list[Job]) -> list[Account]:
@@ -137,12 +144,18 @@ def _results(
     names: list[str], prepared: Prepared, job: Job, account: Account
 ) -> Iterator[tuple[str, xr.Dataset]]:
     """The measures, which go through the windows together, and then each analysis."""
-    from compendium.cohort.computing.measuring import Total, gather
-
     measures = [all_measures()[name] for name in names if name not in all_analyses()]
     analyses = [all_analyses()[name] for name in names if name in all_analyses()]
     totals = {a.name: Total(a.each_window, prepared.sfreq) for a in analyses if a.each_window}
-    for average in gather(measures, prepared, job.study, job.by_window, list(totals.values())):
+    measured = prepared
+    if job.places is not None and measures:
+        from compendium.cohort.computing.at_places import Subject
+
+        stored = [job.store.load(COVARIANCE, key) for key in job.covariances]
+        subject = Subject(stored, job.places, job.study)
+        measures = [subject.at_places(each, prepared) for each in measures]
+        measured = replace(prepared, channels=job.places["name"].tolist())
+    for average in gather(measures, measured, job.study, job.by_window, list(totals.values())):
         yield average.measure.name, _or_reason(average.result)
     for analysis in analyses:
         given = {"total": totals[analysis.name].value} if analysis.each_window else {}

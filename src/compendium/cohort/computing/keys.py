@@ -31,13 +31,15 @@ from compendium.cohort.settings.study import Study
 
 PREPARATION_VERSION = 5
 """Raise it when reading or preparation changes any number, so that the store is recomputed."""
+SOURCES_VERSION = 1
+"""Likewise for the head model and the spatial filters."""
 HASHES = "COMPENDIUM_HASHES"
 """The environment variable that names the file in which a build hands its hashes to chapters."""
 QUALITY = "quality"
 """The stored account of a recording's preparation."""
 WINDOWS = (
     *("sfreq", "reading", "channels", "clean", "reference", "notch", "filter", "resample"),
-    *("segment", "window", "max_windows", "reject"),
+    *("segment", "window", "max_windows", "reject", "sources.places"),
 )
 """The settings that shape a recording's windows."""
 TRIALS = ("events.names", "events.tmin", "events.tmax", "events.reject", "events.reject_eog")
@@ -90,7 +92,7 @@ def recipe(name: str, study: Study) -> list[Any]:
     own = own_definitions()
     code = [own_code(own[name])] if name in own else []
     if name in all_measures():
-        uses = (*WINDOWS, "bands", f"options.{name}")
+        uses = (*WINDOWS, "bands", "sources", f"options.{name}")
         return [name, all_measures()[name].version, _values(study, uses), *code]
     analysis = all_analyses()[name]
     needed = [recipe(other, study) for other in analysis.needs]

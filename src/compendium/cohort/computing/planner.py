@@ -12,15 +12,18 @@ from weakref import finalize
 import xarray as xr
 
 from compendium.cohort.base.recording import Recording
+from compendium.cohort.brain.places import study_places
 from compendium.cohort.computing import keys
 from compendium.cohort.computing.cache import PreparedCache
 from compendium.cohort.computing.fits import Fits
 from compendium.cohort.computing.jobs import Account, Caps, Job, load_account, stored_key
 from compendium.cohort.computing.runner import Runner
 from compendium.cohort.computing.store import FORMAT_VERSION, Store, digest
+from compendium.cohort.measures.covariance import COVARIANCE
 from compendium.cohort.preparing.channel_check import misspelt_channels
 from compendium.cohort.registry import all_analyses, all_measures, own_definitions
 from compendium.cohort.settings.overrides import NO_OVERRIDE
+from compendium.cohort.settings.sources import measure_problems
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError
 
@@ -46,6 +49,8 @@ class Planner:
         self._prepared_cache: PreparedCache | None = None
         self._may_compute = True
         self._own = own_definitions()
+        self.places = study_places(study)
+        """With sources, the table of places."""
 
     @cached_property
     def hashes(self) -> dict[Recording, list[list[str]]]:
@@ -93,8 +98,15 @@ class Planner:
         for planner, own in {self: names, **(beside or {})}.items():
             wanted = [keys.QUALITY, *_with_needs(own)]
             planner._check_definitions(wanted)
+            measures = [name for name in wanted if name in all_measures()]
+            if problems := measure_problems(measures, planner.study.sources):
+                raise InputError("; ".join(problems))
             if not planner._present.issuperset(wanted):
                 lacking[planner] = wanted
+        for planner, wanted in lacking.items():
+            # A subject's filters rest on all of their conditions, so those are read first.
+            if planner._at_places(wanted):
+                planner.ensure([COVARIANCE])
         self._run({each: each._jobs(wanted, each.caps, last) for each, wanted in lacking.items()})
         for planner, wanted in lacking.items():
             planner._present.update(wanted)
@@ -140,10 +152,20 @@ class Planner:
         if wrong := misspelt_channels(self.study, self.recordings):
             raise InputError("\n  ".join(["the study names channels that no file has:", *wrong]))
 
+    def _at_places(self, names: list[str]) -> bool:
+        """Whether any of some results is measured at places in the brain."""
+        return self.places is not None and any(name in all_measures() for name in names)
+
+    def _covariances(self, recording: Recording) -> tuple[str, ...]:
+        own = [each for each in self.recordings if each.subject == recording.subject]
+        return tuple(self.key(COVARIANCE, each) for each in own if self.account(each).channels)
+
     def recipe(self, name: str) -> str:
         """What a result depends on, whatever the recording."""
         if name not in self._recipes:
             recipe = keys.recipe(name, self.study)
+            if self.places is not None and name in all_measures():
+                recipe += [keys.SOURCES_VERSION, self.places.to_csv()]
             self._recipes[name] = digest(FORMAT_VERSION, keys.PREPARATION_VERSION, recipe)
         return self._recipes[name]
 
@@ -167,6 +189,7 @@ class Planner:
             self.hashes[recording],
             recording.part and astuple(recording.part),
             self.by_window and name in all_measures(),
+            *(self._covariances(recording) if self._at_places([name]) else ()),
         )
 
     def _jobs(self, names: list[str], caps: dict[Recording, Caps], last: bool = False) -> list[Job]:
@@ -174,6 +197,8 @@ class Planner:
         for recording, own in caps.items():
             wanted = {name: self._key(name, recording, own) for name in (keys.QUALITY, *names)}
             job = Job(recording, self.study, self.store, wanted, own, self._stamps[recording])
+            if self._at_places(names):
+                job = replace(job, places=self.places, covariances=self._covariances(recording))
             if not self._is_done(job):
                 todo.append(replace(job, fits=self.fits(recording)))
         if todo and not self._may_compute:

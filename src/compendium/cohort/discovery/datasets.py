@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from compendium.cohort.base.files import cache_folder
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
 from compendium.resources import bundled
@@ -51,13 +52,6 @@ DATASETS = {
         "94b8557aa27484c4e2cb4775315802d420b93f32/sample_data/",
     ),
 }
-
-
-def cache_folder() -> Path:
-    """Where downloads and executed lessons are kept: ``COMPENDIUM_CACHE``, or the user's cache."""
-    import pooch
-
-    return Path(os.environ.get("COMPENDIUM_CACHE") or pooch.os_cache("compendium"))
 
 
 def folder(study: Study) -> Path:

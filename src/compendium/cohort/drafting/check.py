@@ -8,6 +8,7 @@ from pathlib import Path
 
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.base.recording import Inventory, Loaded, Recording, Source
+from compendium.cohort.brain.places import study_places
 from compendium.cohort.discovery.discover import survey
 from compendium.cohort.drafting.rehearsal import Costs, costs, rehearse, sampled, timed, without_ica
 from compendium.cohort.drafting.remarks import Remarks, merged
@@ -272,6 +273,7 @@ def check(study: Study | str | Path) -> Findings:
     try:
         study = load_study(study)
         inventory, problems = survey(study)
+        study_places(study)  # this refuses a table of places that cannot be used
     except InputError as error:
         return Findings(str(error), 2)
     files = _open_all(inventory, study)

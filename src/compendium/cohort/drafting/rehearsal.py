@@ -129,7 +129,9 @@ def _part(prepared: Prepared, channels: int, windows: int, trials: int) -> Prepa
 
 def _measure(prepared: Prepared, study: Study) -> dict[str, str]:
     failures = {}
-    for average in gather([all_measures()[name] for name in study.measures], prepared, study):
+    # The filters of sources need every condition and the head model, so mim is not rehearsed.
+    measures = [all_measures()[name] for name in study.measures if name != "mim"]
+    for average in gather(measures, prepared, study):
         try:
             average.result()
         except ValueError as error:

@@ -1,19 +1,14 @@
 """Four artefacts of a recording's analysed windows, in the units that ``quality.csv`` gives."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import xarray as xr
+from scipy import signal
 
+from compendium.cohort.base.recording import Prepared
 from compendium.cohort.registry import analysis
+from compendium.cohort.settings.study import Study
+from compendium.methods.core.inputs import Array, Band
 from compendium.methods.core.places import located
-
-if TYPE_CHECKING:
-    from compendium.cohort.base.recording import Prepared
-    from compendium.cohort.settings.study import Study
-    from compendium.methods.core.inputs import Array, Band
 
 SUMMARY = ("blinks_per_minute", "mains_db", "muscle_db", "drift_uv")
 """One number for each artefact, which ``quality.csv`` shows."""
@@ -43,8 +38,6 @@ def _blinks(
     prepared: Prepared, density: Array, freqs: Array, in_microvolts: bool
 ) -> tuple[Array, float]:
     """Each channel's density of blinks at the lowest frequency, and the blinks in a minute."""
-    from scipy import signal
-
     windows, sfreq = prepared.windows, prepared.sfreq
     traces = _eye_traces(prepared)
     if traces is None:
@@ -74,8 +67,6 @@ def _eye_traces(prepared: Prepared) -> Array | None:
 
     If no channel has a known place, the most lopsided one stands in for them.
     """
-    from scipy import signal
-
     reach = round(1.2 * prepared.sfreq)
     fast, slow = (
         signal.windows.gaussian(2 * reach + 1, seconds * prepared.sfreq) for seconds in (0.025, 0.3)

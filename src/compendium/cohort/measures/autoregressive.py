@@ -1,21 +1,21 @@
 """Cohort measures that rest on autoregression: ``ar_coh``, ``pdc``, ``trgc`` and ``mdl``."""
 
-from __future__ import annotations
-
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
+import xarray as xr
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+from scipy.signal import resample_poly
 
 from compendium.cohort.base.section import Settings
 from compendium.cohort.measures.shared import NUISANCE, Result, each_band, without_drift_and_mains
 from compendium.cohort.registry import measure
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from compendium.methods.core.inputs import Array, Band
+from compendium.methods.core.inputs import Array, Band
+from compendium.methods.var.fit import fit_var
+from compendium.methods.var.granger import granger
+from compendium.methods.var.mdl import mdl_coupling
+from compendium.methods.var.measures import ar_coherence
 
 _RATE = 128.0  # Hz
 _TRANSIENT = 10  # samples that the resampling filter spoils at each end
@@ -83,8 +83,6 @@ class Mdl(Settings):
 )
 def ar_coh(window: Array, sfreq: float, bands: list[Band], options: ArCoherence) -> Result:
     """AR coherence as in Sakkalis et al. (2009, section II.C)."""
-    from compendium.methods.var.measures import ar_coherence
-
     values, rate = at_model_rate(window, sfreq, bands, options.rate)
     freqs, means = _band_grid(bands)
     result = ar_coherence(
@@ -135,11 +133,10 @@ def pdc(windows: Array, sfreq: float, bands: list[Band], options: Pdc) -> Result
     citation="geweke1982",
     unbiased=True,
     broadband=True,
+    lagged=True,
 )
 def trgc(windows: Array, sfreq: float, bands: list[Band], options: Trgc) -> Result:
     """Positive where the source leads the target (Winkler et al. 2016)."""
-    from compendium.methods.var.granger import granger
-
     slower, rates = zip(
         *(at_model_rate(w, sfreq, bands, options.rate) for w in windows), strict=True
     )
@@ -174,8 +171,6 @@ def trgc(windows: Array, sfreq: float, bands: list[Band], options: Trgc) -> Resu
 )
 def mdl(windows: Array, sfreq: float, bands: list[Band], options: Mdl) -> Result:
     """μ(source → target); the mean over a region's pairs is the symmetric measure."""
-    from compendium.methods.var.mdl import mdl_coupling
-
     windows = without_drift_and_mains(windows, sfreq, bands)
 
     def one(band: Band) -> Result:
@@ -199,8 +194,6 @@ def at_model_rate(
     >>> values.shape, rate
     ((2, 236), 128.0)
     """
-    from scipy.signal import resample_poly
-
     values = without_drift_and_mains(values, sfreq, bands)
     ratio = Fraction(_target_rate(bands, rate) / sfreq).limit_denominator(500)
     if ratio >= 1:
@@ -229,8 +222,6 @@ def _band_grid(bands: list[Band]) -> tuple[Array, Array]:
 
 
 def _pdc(windows: Array, sfreq: float, bands: list[Band], options: Pdc) -> Result:
-    from compendium.methods.var.fit import fit_var
-
     values, rate = at_model_rate(windows, sfreq, bands, options.rate)
     n_channels, n_samples = values.shape[1], values[:, 0].size
     if n_channels < 2 or n_samples < _PER_COEFFICIENT * n_channels:

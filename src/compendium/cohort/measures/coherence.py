@@ -4,10 +4,8 @@ The *floor* is the coherence that independent signals have by chance: one over t
 segments. A *pooled* measure uses all of a recording's windows at once.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field, PositiveFloat
@@ -15,10 +13,9 @@ from pydantic import Field, PositiveFloat
 from compendium.cohort.base.section import Settings
 from compendium.cohort.measures.shared import Result, band_bins, once
 from compendium.cohort.registry import measure
-
-if TYPE_CHECKING:
-    from compendium.methods.core.inputs import Array, Band, ComplexArray
-    from compendium.methods.fourier.welch import Segments
+from compendium.methods.core.inputs import Array, Band, ComplexArray
+from compendium.methods.fourier.coherence import pooled_coherency
+from compendium.methods.fourier.welch import Segments, plan_segments
 
 _COARSE = 2.0  # Hz between bins, past which the taper blurs the usual bands into one another
 
@@ -83,6 +80,7 @@ def msc_pooled(windows: Array, sfreq: float, bands: list[Band], options: PooledC
     "band, and its absolute value was taken in each window.",
     options=WindowCoherence,
     citation="nolte2004",
+    lagged=True,
 )
 def imcoh(window: Array, sfreq: float, bands: list[Band], options: WindowCoherence) -> Result:
     """|⟨Im C⟩| over a band: bins are averaged with their signs, so that chance largely cancels."""
@@ -107,8 +105,6 @@ def _coherency(
     windows: Array, sfreq: float, bands: Sequence[Band], n_per_seg: int, taper: str
 ) -> tuple[Segments, ComplexArray]:
     """Coherency over one window or several, as ``(bin, source, target)``, in the bands' span."""
-    from compendium.methods.fourier.coherence import pooled_coherency
-    from compendium.methods.fourier.welch import plan_segments
 
     windows = windows if windows.ndim == 3 else windows[None]
     cut = plan_segments(windows.shape, sfreq, n_per_seg, 0, taper)

@@ -1,17 +1,14 @@
 """Phase–amplitude coupling as the cohort measure ``pac``."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from pydantic import model_validator
 
 from compendium.cohort.base.section import BandEdges, Settings
 from compendium.cohort.measures.shared import Result
 from compendium.cohort.registry import measure
-
-if TYPE_CHECKING:
-    from compendium.methods.core.inputs import Array, Band
+from compendium.methods.core.inputs import Array, Band
+from compendium.methods.phases.modulation import check_sidebands, phase_amplitude_coupling
 
 
 class Pac(Settings):
@@ -25,8 +22,6 @@ class Pac(Settings):
     @model_validator(mode="after")
     def _wide_enough(self) -> Self:
         if self.model_fields_set:
-            from compendium.methods.phases.modulation import check_sidebands
-
             check_sidebands(self.phase_band, self.amplitude_band)
         return self
 
@@ -46,8 +41,6 @@ class Pac(Settings):
 )
 def pac(windows: Array, sfreq: float, bands: list[Band], options: Pac) -> Result:
     """:func:`compendium.phase_amplitude_coupling`. Its floor falls with the amount of data."""
-    from compendium.methods.phases.modulation import phase_amplitude_coupling
-
     index = phase_amplitude_coupling(
         windows, sfreq, phase_band=options.phase_band, amplitude_band=options.amplitude_band
     )

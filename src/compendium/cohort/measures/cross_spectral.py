@@ -1,8 +1,8 @@
-"""Further readings of the cross-spectrum: ``msc_multitaper``, ``dwpli`` and ``psi``."""
+"""Further readings of the cross-spectrum: ``msc_multitaper``, ``dwpli``, ``psi`` and ``mim``."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 from pydantic import PositiveFloat
@@ -16,15 +16,17 @@ from compendium.cohort.measures.shared import (
     without_drift_and_mains,
 )
 from compendium.cohort.registry import measure
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from compendium.methods.core.inputs import Array, Band
-    from compendium.methods.fourier.welch import Segments
+from compendium.methods.core.inputs import Array, Band
+from compendium.methods.fourier._kernel import summed_products
+from compendium.methods.fourier.coherence import pooled_coherency
+from compendium.methods.fourier.debiased import pooled_debiased_wpli
+from compendium.methods.fourier.delay import slope_bins, summed_slope
+from compendium.methods.fourier.interaction import multivariate_interaction
+from compendium.methods.fourier.welch import Segments, plan_segments
 
 _BANDWIDTH = 2.0  # Hz
 _FEWEST_BINS = 4  # in the default bandwidth, which gives three tapers
+_FEWEST_SEGMENTS = 6  # for mim, whose six signals would otherwise be sums of one another
 _POOLED = "from the non-overlapping Hann-tapered segments of all windows"
 
 
@@ -55,8 +57,6 @@ class Segmented(Settings):
 )
 def msc_multitaper(window: Array, sfreq: float, bands: list[Band], options: Multitaper) -> Result:
     """:func:`compendium.coherence` with a ``bandwidth``. The window's length sets its floor."""
-    from compendium.methods.fourier.coherence import pooled_coherency
-    from compendium.methods.fourier.welch import plan_segments
 
     windows = without_drift_and_mains(window, sfreq, bands)[None]
     bandwidth = options.bandwidth or max(_BANDWIDTH, _FEWEST_BINS * sfreq / window.shape[-1])
@@ -81,11 +81,10 @@ def msc_multitaper(window: Array, sfreq: float, bands: list[Band], options: Mult
     short_label="Debiased wPLI",
     citation="vinck2011",
     unbiased=True,
+    lagged=True,
 )
 def dwpli(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -> Result:
     """:func:`compendium.debiased_wpli`, whose floor is 0 for any amount of data."""
-    from compendium.methods.fourier.debiased import pooled_debiased_wpli
-
     cut = _segments(windows, sfreq, options)
     windows = without_drift_and_mains(windows, sfreq, bands)
     values = pooled_debiased_wpli(windows, cut, _reach(cut, bands))
@@ -103,11 +102,10 @@ def dwpli(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -
     pooled=True,
     citation="nolte2008",
     unbiased=True,
+    lagged=True,
 )
 def psi(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -> Result:
     """:func:`compendium.phase_slope_index` in each band."""
-    from compendium.methods.fourier.coherence import pooled_coherency
-    from compendium.methods.fourier.delay import slope_bins, summed_slope
 
     cut = _segments(windows, sfreq, options)
     windows = without_drift_and_mains(windows, sfreq, bands)
@@ -115,9 +113,43 @@ def psi(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -> 
     return _by_band(coherency, cut, bands, lambda band: slope_bins(cut, band), summed_slope)
 
 
-def _segments(windows: Array, sfreq: float, options: Segmented) -> Segments:
-    from compendium.methods.fourier.welch import plan_segments
+@measure(
+    "mim",
+    label="multivariate interaction measure",
+    kind="undirected",
+    method="The multivariate interaction measure, which takes all three orientations at both "
+    f"places, was computed {_POOLED}, and averaged over the frequency bins of each band. "
+    f"{NUISANCE}",
+    options=Segmented,
+    pooled=True,
+    short_label="MIM",
+    citation="ewald2012",
+    lagged=True,
+)
+def mim(
+    windows: Array, sfreq: float, bands: list[Band], options: Segmented, filters: list[Array]
+) -> Result:
+    """MIM between places. ``filters`` holds for each band their weights on the electrodes."""
 
+    cut = _segments(windows, sfreq, options)
+    if cut.count < _FEWEST_SEGMENTS:
+        raise ValueError(f"it has {cut.count} segments, and mim needs {_FEWEST_SEGMENTS}")
+    cross = np.zeros((), complex)
+    for window in windows:  # one at a time, so that a long recording need not fit in memory
+        steady = without_drift_and_mains(window, sfreq, bands)[None]
+        cross = cross + summed_products(steady, cut.taper, cut.step, _reach(cut, bands))
+
+    def one(band: Band) -> Result:
+        inside = cross[_bins_in(cut, band)]
+        weights = filters[bands.index(band)]
+        return np.mean([multivariate_interaction(each, weights) for each in inside], axis=0), {}
+
+    values, _, refused = each_band(one, (len(filters[0]),) * 2, bands)
+    note = "; ".join(why for _, why in refused)
+    return values, {"segments": cut.count, "resolution_hz": cut.freqs[1], "note": note}
+
+
+def _segments(windows: Array, sfreq: float, options: Segmented) -> Segments:
     n_per_seg = min(round(options.segment * sfreq), windows.shape[-1])
     return plan_segments(windows.shape, sfreq, n_per_seg, 0, "hann")
 
@@ -128,15 +160,18 @@ def _reach(cut: Segments, bands: list[Band]) -> slice:
 
 
 def _means(spectrum: Array, cut: Segments, bands: list[Band]) -> Result:
-    def bins_of(band: Band) -> slice:
-        bins = band_bins(cut.freqs, band)
-        if bins.start == bins.stop:
-            raise ValueError(
-                f"none of the bins, {cut.freqs[1]:.3g} Hz apart, lies in {band[0]:g}–{band[1]:g} Hz"
-            )
-        return bins
+    return _by_band(
+        spectrum, cut, bands, partial(_bins_in, cut), lambda values: values.mean(axis=0)
+    )
 
-    return _by_band(spectrum, cut, bands, bins_of, lambda values: values.mean(axis=0))
+
+def _bins_in(cut: Segments, band: Band) -> slice:
+    bins = band_bins(cut.freqs, band)
+    if bins.start == bins.stop:
+        raise ValueError(
+            f"none of the bins, {cut.freqs[1]:.3g} Hz apart, lies in {band[0]:g}–{band[1]:g} Hz"
+        )
+    return bins
 
 
 def _by_band(

@@ -1,9 +1,6 @@
 """What is stored about each recording's trials. No result here depends on windows or bands."""
 
-from __future__ import annotations
-
 from collections import Counter
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -21,12 +18,10 @@ from compendium.cohort.measures.event_maps import (
 )
 from compendium.cohort.quantities import Quantity, declare
 from compendium.cohort.registry import analysis
+from compendium.cohort.settings.study import Study
 from compendium.methods.core.ica import ica, rank
 from compendium.methods.event_related.evoked import evoked_average, in_baseline
 from compendium.methods.event_related.main_activity import main_activity
-
-if TYPE_CHECKING:
-    from compendium.cohort.settings.study import Study
 
 _MOST_NAMES = 6
 """How many kinds of event get an average of their own."""
@@ -56,11 +51,11 @@ for _name, _label in _MAP_LABELS.items():
 
 
 def _has_events(study: Study) -> bool:
-    return study.events is not None
+    return study.responses is not None
 
 
 def _has_components(study: Study) -> bool:
-    return study.events is not None and study.events.ica is not None
+    return study.responses is not None and study.responses.ica is not None
 
 
 @analysis("erp", uses=("events.baseline",), wanted=_has_events)

@@ -1,11 +1,10 @@
 """From a prepared recording to time-frequency maps that can be compared between recordings."""
 
-from __future__ import annotations
-
 import warnings
 
 import numpy as np
 import xarray as xr
+from scipy.signal import resample_poly
 
 from compendium.cohort.base.recording import Prepared
 from compendium.cohort.settings.events import BANDS, Events
@@ -70,8 +69,6 @@ def maps_of(
     SE itself grows with the number of trials and with the sampling rate. Fast recordings are
     first resampled, to no less than 100 Hz and four times the highest frequency.
     """
-    from scipy.signal import resample_poly
-
     freqs = octave_freqs(*events.freqs)
     freqs = freqs[freqs <= _USABLE * min(prepared.bandwidth, prepared.sfreq / 2)]
     if not len(freqs):

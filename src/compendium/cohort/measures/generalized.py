@@ -1,10 +1,8 @@
 """Cohort measures of generalized synchronization."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
@@ -12,9 +10,10 @@ import compendium
 from compendium.cohort.base.section import Settings
 from compendium.cohort.measures.shared import Result, each_band
 from compendium.cohort.registry import measure
-
-if TYPE_CHECKING:
-    from compendium.methods.core.inputs import Array, Band
+from compendium.methods.core.filters import butterworth
+from compendium.methods.core.inputs import Array, Band
+from compendium.methods.state_space.embedding import choose_embedding
+from compendium.methods.state_space.interdependence import choose_k, indices
 
 
 class Delays(Settings):
@@ -67,7 +66,6 @@ class Likelihood(Delays):
 )
 def rs(window: Array, sfreq: float, bands: list[Band], options: Robust) -> Result:
     """The mean of N's two directions in each band; see :func:`compendium.interdependence`."""
-    from compendium.methods.core.filters import butterworth
 
     def one(band: Band) -> Result:
         compute, used = robust_index(window, sfreq, band, options)
@@ -80,8 +78,6 @@ def robust_index(
     window: Array, sfreq: float, band: Band, options: Any
 ) -> tuple[Callable[[Array], Array], dict[str, int]]:
     """RS as a function of filtered signals, with parameters that suit ``window``."""
-    from compendium.methods.state_space.embedding import choose_embedding
-    from compendium.methods.state_space.interdependence import choose_k, indices
 
     space = choose_embedding(window, sfreq, band, **options.model_dump(exclude={"k"}))
     k = choose_k(window.shape[-1], space, options.k)

@@ -1,18 +1,15 @@
 """The network between the regional components of each recording."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+import numpy as np
+import xarray as xr
 
 from compendium._moved import moved_names
+from compendium.cohort.base.recording import Prepared
+from compendium.cohort.measures.autoregressive import at_model_rate
 from compendium.cohort.quantities import Quantity, declare
 from compendium.cohort.registry import analysis
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from compendium.cohort.base.recording import Prepared
-    from compendium.cohort.settings.study import Study
+from compendium.cohort.settings.study import Study
+from compendium.methods.state_space.interdependence import interdependence
 
 _COMPONENT_SECONDS = 120
 
@@ -32,12 +29,8 @@ def component_coupling(prepared: Prepared, study: Study) -> xr.Dataset:
     Both use the first two minutes of clean windows, so that time and memory stay bounded, at the
     sampling rate of the cohort's other autoregressive models.
     """
-    import numpy as np
-    import xarray as xr
 
-    from compendium.cohort.measures.autoregressive import at_model_rate
     from compendium.methods.networks.components import component_network
-    from compendium.methods.state_space.interdependence import interdependence
 
     if study.graphs.component_band is None:
         raise ValueError("graphs.component_band is not set: name a band in the study file")

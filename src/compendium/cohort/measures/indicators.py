@@ -5,26 +5,21 @@ there can cause a finding. Each is in decibels. All but the gain are ratios with
 that no gain moves them. ``comparing.reach`` says which findings each one can explain.
 """
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
+from scipy import ndimage, signal
 
+from compendium.cohort.base.recording import Prepared
 from compendium.cohort.registry import analysis
+from compendium.cohort.settings.study import Study
+from compendium.methods.core.inputs import Array, Band
 from compendium.methods.core.places import located
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from compendium.cohort.base.recording import Prepared
-    from compendium.cohort.settings.study import Study
-    from compendium.methods.core.inputs import Array, Band
 
 SECONDS = 60.0
 """The most data that are examined. A maximum grows with the amount, so all get about the same."""
@@ -71,8 +66,6 @@ class Examined:
     """Up to a minute of a recording, evenly spread, as samples and as Fourier coefficients."""
 
     def __init__(self, prepared: Prepared) -> None:
-        from scipy import signal
-
         count, _, length = prepared.windows.shape
         self.sfreq = prepared.sfreq
         wanted = min(count, int(np.ceil(SECONDS * self.sfreq / length)))
@@ -234,8 +227,6 @@ def _at_mains(data: Examined) -> NDArray[np.intp]:
 
 def _peaks(data: Examined) -> Array:
     """The channels' mean spectrum over its running median, nine bins wide."""
-    from scipy import ndimage
-
     spectrum = data.density.mean(axis=0)
     return spectrum / ndimage.median_filter(spectrum, 9, mode="nearest")
 
@@ -289,7 +280,6 @@ def heart(data: Examined) -> float:
 
 def _spiky_sources(data: Examined) -> tuple[Array, Array]:
     """Independent components of the band of the QRS complex, and their shares of its variance."""
-    from scipy import signal
     from sklearn.decomposition import fastica
     from sklearn.exceptions import ConvergenceWarning
 

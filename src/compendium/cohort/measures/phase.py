@@ -1,27 +1,32 @@
 """Cohort measures from the Hilbert phase and envelope of each band."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import numpy as np
+import xarray as xr
 from pydantic import NonNegativeFloat
 
+from compendium.cohort.base.recording import Prepared
 from compendium.cohort.base.section import Settings
 from compendium.cohort.measures.shared import Result, evenly, once, sharing
 from compendium.cohort.registry import analysis, measure
-from compendium.methods.core.filters import ORDER
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from compendium.cohort.base.recording import Prepared
-    from compendium.cohort.settings.study import Study
-    from compendium.methods.core.inputs import Array, Band, ComplexArray
+from compendium.cohort.settings.study import Study
+from compendium.methods.core.filters import ORDER, butterworth
+from compendium.methods.core.inputs import Array, Band, ComplexArray, as_signals
+from compendium.methods.phases import envelope, lag, locking
+from compendium.methods.phases.analytic import MIN_SAMPLES, hilbert, trimmed
 
 _FEWEST_PHASES = 2  # bandwidth × duration: about how many independent phases a window holds
 _CHANCE_WINDOWS, _CHANCE_CHANNELS = 4, 12  # enough for a mean, whatever the recording's size
+_FORMULAS: dict[str, Callable[[ComplexArray], Array]] = {
+    "plv": locking.locking,
+    "pli": lag.lag_index,
+    "wpli": lag.weighted_lag_index,
+    "ciplv": lag.imaginary_locking,
+    "aec": envelope.plain_correlation,
+    "aec_orth": envelope.orthogonalized_correlation,
+}
 _THINNED = ("plv", "wpli")
 _FINENESS, _FEWEST_SAMPLES = 700, 2000  # these keep the two within 0.005; see `_thinned`
 _HILBERT = (
@@ -61,6 +66,7 @@ def plv(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Res
     options=Hilbert,
     short_label="PLI",
     citation="stam2007",
+    lagged=True,
 )
 def pli(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Result:
     """:func:`compendium.pli` in each band."""
@@ -76,6 +82,7 @@ def pli(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Res
     version=2,
     short_label="wPLI",
     citation="vinck2011",
+    lagged=True,
 )
 def wpli(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Result:
     """:func:`compendium.wpli` in each band."""
@@ -90,6 +97,7 @@ def wpli(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Re
     options=Hilbert,
     short_label="ciPLV",
     citation="bruna2018",
+    lagged=True,
 )
 def ciplv(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Result:
     """:func:`compendium.ciplv` in each band."""
@@ -117,6 +125,7 @@ def aec(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Res
     options=Hilbert,
     short_label="Orthogonalized envelopes",
     citation="hipp2012",
+    lagged=True,
 )
 def aec_orth(window: Array, sfreq: float, bands: list[Band], options: Hilbert) -> Result:
     """:func:`compendium.envelope_correlation` in each band, orthogonalized."""
@@ -134,8 +143,6 @@ def phase_chance(prepared: Prepared, study: Study) -> xr.Dataset:
 
     Such pairs keep the recording's spectra and lose its coupling, so they show its floor.
     """
-    import xarray as xr
-
     n_windows, n_channels, _ = prepared.windows.shape
     if n_windows < 2 or n_channels < 2:
         raise ValueError("the chance level needs two windows and two channels")
@@ -166,7 +173,7 @@ def _trimmed_bands(
     too_narrow, kept = [], np.zeros(len(bands))
     for i, band in enumerate(bands):
         if duration + 0.5 / sfreq >= needed[i]:
-            values[..., i] = _formula(name)(once(signal, window, sfreq, tuple(band), trims[i]))
+            values[..., i] = _FORMULAS[name](once(signal, window, sfreq, tuple(band), trims[i]))
             kept[i] = duration - 2 * trims[i]
         else:
             too_narrow.append(f"{band[0]:g}–{band[1]:g} Hz needs {needed[i]:.3g} s")
@@ -179,23 +186,7 @@ def _trimmed_bands(
     return values, used
 
 
-def _formula(name: str) -> Callable[[ComplexArray], Array]:
-    """The measure's formula. It is imported late, so that reading a study file stays quick."""
-    from compendium.methods.phases import envelope, lag, locking
-
-    return {
-        "plv": locking.locking,
-        "pli": lag.lag_index,
-        "wpli": lag.weighted_lag_index,
-        "ciplv": lag.imaginary_locking,
-        "aec": envelope.plain_correlation,
-        "aec_orth": envelope.orthogonalized_correlation,
-    }[name]
-
-
 def _analytic(window: Array, sfreq: float, band: Band, trim: float) -> ComplexArray:
-    from compendium.methods.phases.analytic import hilbert, trimmed
-
     kept = trimmed(window.shape[-1], sfreq, float(trim))
     return hilbert(once(_filtered, window, sfreq, band), kept)
 
@@ -208,8 +199,6 @@ def _thinned(window: Array, sfreq: float, band: Band, trim: float) -> ComplexArr
     add to it. Ends that are not trimmed hold the filter's fast transients, and then every sample
     is kept.
     """
-    from compendium.methods.phases.analytic import hilbert, trimmed
-
     kept, width = trimmed(window.shape[-1], sfreq, float(trim)), band[1] - band[0]
     n = kept.stop - kept.start
     fineness = sfreq / width * np.sqrt(n)
@@ -224,14 +213,10 @@ def _thinned(window: Array, sfreq: float, band: Band, trim: float) -> ComplexArr
 
 
 def _filtered(window: Array, sfreq: float, band: Band) -> Array:
-    from compendium.methods.core.filters import butterworth
-
     return butterworth(once(_without_mean, window, sfreq), sfreq, band)
 
 
 def _without_mean(window: Array, sfreq: float) -> Array:
-    from compendium.methods.core.inputs import as_signals
-    from compendium.methods.phases.analytic import MIN_SAMPLES
 
     (x,) = as_signals(window, sfreq, min_channels=2, min_samples=MIN_SAMPLES).values
     return cast("Array", x - x.mean(axis=-1, keepdims=True))

@@ -1,9 +1,7 @@
 """Band power, and the spectrum that the cohort chapter shows."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import xarray as xr
@@ -15,14 +13,14 @@ from pydantic import (
     model_validator,
 )
 
+from compendium.cohort.base.recording import Prepared
 from compendium.cohort.base.section import Settings
 from compendium.cohort.measures.shared import Result, each_band, once
 from compendium.cohort.registry import analysis, measure
-
-if TYPE_CHECKING:
-    from compendium.cohort.base.recording import Prepared
-    from compendium.cohort.settings.study import Study
-    from compendium.methods.core.inputs import Array, Band
+from compendium.cohort.settings.study import Study
+from compendium.methods.core.density import band_mean, welch_density
+from compendium.methods.core.inputs import Array, Band
+from compendium.methods.timefreq.power import band_freqs, morlet_density
 
 _LOWEST = 0.5
 _SEGMENT = 2.0
@@ -93,8 +91,6 @@ def power(window: Array, sfreq: float, bands: list[Band], options: Power) -> Res
 
 
 def _welch_power(window: Array, sfreq: float, bands: list[Band], segment: float) -> Result:
-    from compendium.methods.core.density import band_mean, welch_density
-
     freqs, density = once(welch_density, window, sfreq, segment)
     starts = [max(low, freqs[1]) for low, _ in bands]
     values, used = _by_band(
@@ -104,8 +100,6 @@ def _welch_power(window: Array, sfreq: float, bands: list[Band], segment: float)
 
 
 def _morlet_power(window: Array, sfreq: float, bands: list[Band], omega0: float) -> Result:
-    from compendium.methods.timefreq.power import band_freqs, morlet_density
-
     def one(band: Band) -> Result:
         freqs = band_freqs(band)
         density = morlet_density(window, sfreq, freqs, omega0)
@@ -134,8 +128,6 @@ def _by_band(
 
 
 def _density(window: Array, sfreq: float) -> Array:
-    from compendium.methods.core.density import welch_density
-
     return once(welch_density, window, sfreq, _SEGMENT)[1]
 
 
@@ -145,8 +137,6 @@ def spectrum(prepared: Prepared, study: Study, total: Array | None = None) -> xr
 
     ``total`` is the sum of the windows' densities, if a run has it already.
     """
-    from compendium.methods.core.density import welch_density
-
     freqs = welch_density(prepared.windows[0], prepared.sfreq)[0]
     if total is None:
         total = np.asarray(sum(_density(window, prepared.sfreq) for window in prepared.windows))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compendium.methods.core.inputs import Array, Band
+from compendium.methods.var.nuisance import KNOT_SPACING, without_drift
 
 Result = tuple[Array, dict[str, Any]]
 """A measure's values, and the parameters that it used."""
@@ -72,8 +73,6 @@ def band_bins(freqs: Array, band: Band) -> slice:
 
 def without_drift_and_mains(values: Array, sfreq: float, bands: list[Band]) -> Array:
     """The values without drift or mains. What counts as drift stays below the lowest band."""
-    from compendium.methods.var.nuisance import KNOT_SPACING, without_drift
-
     spacing = max([KNOT_SPACING, *(1 / low for low, _ in bands if low)])
     return without_drift(values, sfreq, [line for line in _MAINS if line < sfreq / 2], spacing)
 

@@ -1,22 +1,18 @@
 """Cohort measures of a spectrum's shape, each from one spectrum of all a recording's windows."""
 
-from __future__ import annotations
-
 import re
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+import xarray as xr
 from pydantic import PositiveFloat
 
 from compendium.cohort.base.section import BandEdges, Settings
 from compendium.cohort.measures.shared import Result, each_band
 from compendium.cohort.registry import measure
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from compendium.methods.core.inputs import Array, Band
+from compendium.methods.core.inputs import Array, Band
+from compendium.methods.fourier import shape
+from compendium.methods.fourier.shape import SpectrumWarning, check_range, pooled_density, share
 
 _FIT = (
     "a fit to Welch's spectrum, by fooof, of a straight line in log–log coordinates and up to six "
@@ -64,8 +60,6 @@ def relative_power(
     windows: Array, sfreq: float, bands: list[Band], options: RelativePower
 ) -> Result:
     """Each band's share, from 0 to 1."""
-    from compendium.methods.fourier.shape import check_range, pooled_density, share
-
     total = check_range("total", options.total, sfreq)
     freqs, density = pooled_density(windows, sfreq, options.segment)
     values, _, refused = each_band(
@@ -92,8 +86,6 @@ def peak_frequency(
     windows: Array, sfreq: float, bands: list[Band], options: PeakFrequency
 ) -> Result:
     """The centre of the peak, and NaN at a channel without one."""
-    from compendium.methods.fourier import shape
-
     return _fitted(shape.peak_frequency, windows, sfreq, options)
 
 
@@ -112,8 +104,6 @@ def aperiodic_exponent(
     windows: Array, sfreq: float, bands: list[Band], options: AperiodicExponent
 ) -> Result:
     """The χ of a background that falls as 1 / f^χ."""
-    from compendium.methods.fourier import shape
-
     return _fitted(shape.aperiodic_exponent, windows, sfreq, options)
 
 
@@ -121,8 +111,6 @@ def _fitted(
     method: Callable[..., xr.DataArray], windows: Array, sfreq: float, options: _Spectrum
 ) -> Result:
     """Call a method with the options as its arguments, and turn its warnings into the note."""
-    from compendium.methods.fourier.shape import SpectrumWarning
-
     with warnings.catch_warnings(record=True, action="ignore") as caught:
         warnings.simplefilter("always", SpectrumWarning)
         values = method(windows, sfreq, **options.model_dump()).values

@@ -1,24 +1,24 @@
 """Stored surrogate tests: of chosen channel pairs, and of some windows' stationarity."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+import xarray as xr
+from scipy.signal import hilbert
 
 import compendium
+from compendium.cohort.base.channels import canonical
 from compendium.cohort.base.labels import default_band
+from compendium.cohort.base.recording import Prepared
 from compendium.cohort.measures.generalized import robust_index
 from compendium.cohort.measures.shared import evenly
 from compendium.cohort.registry import analysis
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from compendium.cohort.base.recording import Prepared
-    from compendium.cohort.settings.study import Study
-    from compendium.methods.core.inputs import Array, Band
+from compendium.cohort.settings.study import Study
+from compendium.methods.core.filters import butterworth
+from compendium.methods.core.inputs import Array, Band
+from compendium.methods.nulls.surrogates import batches
+from compendium.methods.nulls.testing import clean_stretch, compare_with_surrogates
+from compendium.methods.phases.locking import locking
 
 STATIONARITY_WINDOWS, STATIONARITY_CHANNELS = 8, 12
 """The most windows and channels of a recording that are tested for stationarity."""
@@ -48,8 +48,6 @@ def choose_pairs(
     >>> choose_pairs(["C3", "P3", "O1"]), choose_pairs(["a", "b", "c", "d"])
     ([('C3', 'P3'), ('P3', 'O1')], [('a', 'b'), ('c', 'd')])
     """
-    from compendium.cohort.base.channels import canonical
-
     spelt = {canonical(name).lower(): name for name in channels}
 
     def present(pairs: Iterable[Sequence[str]]) -> list[tuple[str, str]]:
@@ -75,10 +73,6 @@ def _wants(name: str) -> Callable[[Study], bool]:
 @analysis("surrogates_plv", uses=_USES, wanted=_wants("plv"))
 def surrogates_plv(prepared: Prepared, study: Study) -> xr.Dataset:
     """Each pair's phase-locking value in the first window against surrogates."""
-    from scipy.signal import hilbert
-
-    from compendium.methods.phases.locking import locking
-
     return _test_pairs(prepared, study, lambda stack: locking(hilbert(stack))[:, 0, 1])
 
 
@@ -100,8 +94,6 @@ def stationarity(prepared: Prepared, study: Study) -> xr.Dataset:
     The sample is spread evenly over the windows and over the list of channels. ``window`` and
     ``channel`` say which were taken.
     """
-    import xarray as xr
-
     n_windows, n_channels, _ = prepared.windows.shape
     chosen, rows = (
         evenly(n_windows, STATIONARITY_WINDOWS),
@@ -132,11 +124,6 @@ def _test_pairs(
     prepared: Prepared, study: Study, statistic: Callable[[Array], Array]
 ) -> xr.Dataset:
     """``statistic`` gives one value for each filtered pair of ``(copies, 2, samples)``."""
-    import xarray as xr
-
-    from compendium.methods.core.filters import butterworth
-    from compendium.methods.nulls.surrogates import batches
-    from compendium.methods.nulls.testing import clean_stretch, compare_with_surrogates
 
     settings, band = study.surrogates, _band(prepared, study)
     pairs = choose_pairs(prepared.channels, settings.pairs)

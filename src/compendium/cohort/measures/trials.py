@@ -1,9 +1,6 @@
 """What is stored about trials beyond their maps: coupling over them, and blocks of them."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -12,12 +9,11 @@ from compendium.cohort.base.recording import Prepared, Trials
 from compendium.cohort.measures.event_maps import events_of, maps_of, on_grid, trials_of
 from compendium.cohort.quantities import Quantity, declare
 from compendium.cohort.registry import analysis
+from compendium.cohort.settings.study import Study
 from compendium.methods.core.inputs import Array, ComplexArray, ratio
 from compendium.methods.event_related.evoked import evoked_average
 from compendium.methods.event_related.maps import unbiased_itc
-
-if TYPE_CHECKING:
-    from compendium.cohort.settings.study import Study
+from compendium.methods.phases.analytic import analytic_signal
 
 OVER_TRIALS = ("plv", "wpli")
 """The measures that are also taken over trials, if a study with events lists them."""
@@ -34,7 +30,7 @@ declare(
 
 def wants_coupling(study: Study) -> bool:
     """Whether a study has events, and lists a measure that is also taken over trials."""
-    return study.events is not None and any(name in study.measures for name in OVER_TRIALS)
+    return study.responses is not None and any(name in study.measures for name in OVER_TRIALS)
 
 
 @analysis("trial_coupling", uses=("bands", "events.windows"), wanted=wants_coupling)
@@ -44,8 +40,6 @@ def trial_coupling(prepared: Prepared, study: Study) -> xr.Dataset:
     Times within one over the band's width of a trial's ends carry the filter's edges and are left
     out. A window that loses over half of its times to that is NaN.
     """
-    from compendium.methods.phases.analytic import analytic_signal
-
     trials, windows = trials_of(prepared), events_of(study).windows
     times, n = trials["time"].values, len(prepared.channels)
     if n < 2:

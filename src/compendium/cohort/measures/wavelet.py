@@ -1,8 +1,6 @@
 """Wavelet coherence as the cohort measure ``wtc``."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, NonNegativeInt
@@ -10,10 +8,10 @@ from pydantic import Field, NonNegativeInt
 from compendium.cohort.base.section import Label, Settings
 from compendium.cohort.measures.shared import NUISANCE, Result, without_drift_and_mains
 from compendium.cohort.registry import measure
-
-if TYPE_CHECKING:
-    from compendium.methods.core.inputs import Array, Band
-    from compendium.methods.timefreq._smoothing import Pairs
+from compendium.methods.core.inputs import Array, Band
+from compendium.methods.timefreq._smoothing import Pairs, coherence_samples
+from compendium.methods.timefreq.morlet import lowest_frequency
+from compendium.methods.timefreq.significance import wavelet_coherence_level
 
 _PER_OCTAVE = 3
 _SAMPLES_AT_ONCE = 2**18  # pairs × samples
@@ -48,8 +46,6 @@ class WaveletCoherence(Settings):
 )
 def wtc(window: Array, sfreq: float, bands: list[Band], options: WaveletCoherence) -> Result:
     """Summarize a few pairs and one frequency at a time, so that no map is ever held whole."""
-    from compendium.methods.timefreq.morlet import lowest_frequency
-
     n_channels, n_samples = window.shape
     lowest = lowest_frequency(n_samples, sfreq)
     grids = [_grid(band, lowest) for band in bands]
@@ -98,8 +94,6 @@ def _levels(
     window: Array, sfreq: float, freqs: Array, pairs: Pairs, options: WaveletCoherence
 ) -> Array:
     """``[pair, freq]``; for the plain mean, a level that every point passes."""
-    from compendium.methods.timefreq.significance import wavelet_coherence_level
-
     if options.statistic == "mean":
         return np.full((len(pairs), len(freqs)), -1.0)
     return wavelet_coherence_level(
@@ -118,8 +112,6 @@ def _sums(window: Array, sfreq: float, freqs: Array, pairs: Pairs, levels: Array
 
     A *level* is the coherence that a point must pass to count as significant.
     """
-    from compendium.methods.timefreq._smoothing import coherence_samples
-
     sums = np.empty((3, len(pairs), len(freqs)))
     for index, (row, step) in enumerate(coherence_samples(window[None], sfreq, freqs, pairs)):
         above = row > levels[:, index, None]

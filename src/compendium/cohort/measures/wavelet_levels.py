@@ -4,22 +4,21 @@ A *level* is the coherence that independent signals pass with probability ``alph
 *clear* at a frequency if edge effects do not reach it.
 """
 
-from __future__ import annotations
-
 from math import ceil
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import numpy as np
+import xarray as xr
 
+from compendium.cohort.base.channels import canonical
+from compendium.cohort.base.recording import Prepared
 from compendium.cohort.measures.wavelet import WaveletCoherence
 from compendium.cohort.registry import analysis
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from compendium.cohort.base.recording import Prepared
-    from compendium.cohort.settings.study import Study
-    from compendium.methods.core.inputs import Array
+from compendium.cohort.settings.study import Study
+from compendium.methods.core.inputs import Array
+from compendium.methods.timefreq.coherence import cross_wavelet, wavelet_coherence
+from compendium.methods.timefreq.morlet import lowest_frequency
+from compendium.methods.timefreq.significance import wavelet_coherence_level, wavelet_spectrum
 
 _PER_OCTAVE = 4
 _USUAL_PAIRS = (("P3", "P4"), ("O1", "O2"), ("C3", "C4"), ("F3", "F4"))
@@ -39,10 +38,6 @@ def wavelet(prepared: Prepared, study: Study) -> xr.Dataset:
     from up to 16 windows, evenly spaced. The points are spread evenly over their clear times, and
     the level is the mean of two of those windows' levels.
     """
-    import xarray as xr
-
-    from compendium.methods.timefreq.significance import wavelet_coherence_level, wavelet_spectrum
-
     options = cast(WaveletCoherence, study.options_of("wtc"))
     windows, sfreq, freqs = prepared.windows, prepared.sfreq, _freqs(prepared, study)
     source, target = _pair(prepared.channels, options.pair)
@@ -72,8 +67,6 @@ def wavelet(prepared: Prepared, study: Study) -> xr.Dataset:
 
 def _freqs(prepared: Prepared, study: Study) -> Array:
     """The part of one fixed grid that the bands span and this recording supports."""
-    from compendium.methods.timefreq.morlet import lowest_frequency
-
     lows, highs = zip(*study.bands.values(), strict=True)
     low = max(min(lows), lowest_frequency(prepared.windows.shape[-1], prepared.sfreq))
     high = min(max(highs), prepared.bandwidth)
@@ -84,8 +77,6 @@ def _freqs(prepared: Prepared, study: Study) -> Array:
 
 
 def _pair(channels: list[str], wanted: tuple[str, str] | None) -> tuple[str, str]:
-    from compendium.cohort.base.channels import canonical
-
     named = [tuple(map(canonical, wanted))] if wanted else [*_USUAL_PAIRS, tuple(channels[:2])]
     for pair in named:
         if len(set(pair) & set(channels)) == 2:
@@ -106,8 +97,6 @@ def _side_by_side(windows: Array, sfreq: float, freqs: Array) -> dict[str, Any]:
 
 def _points(windows: Array, sfreq: float, freqs: Array) -> Array:
     """Coherence and cross-wavelet power at evenly spaced clear times: ``[2, freq, point]``."""
-    from compendium.methods.timefreq.coherence import cross_wavelet, wavelet_coherence
-
     arguments = _side_by_side(windows, sfreq, freqs)
     coherence = wavelet_coherence(**arguments)
     first, count = coherence["edge"].values.argmin(axis=1), _POINTS // len(windows)

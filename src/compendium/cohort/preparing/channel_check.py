@@ -15,7 +15,8 @@ def misspelt_channels(study: Study, recordings: Iterable[Recording]) -> list[str
     named = dict.fromkeys(map(canonical, study.channels or []), "channels")
     if isinstance(study.reference, Bipolar):
         named |= {canonical(end): "reference" for pair in study.reference.bipolar for end in pair}
-    for name, region in regions_of(study, []).items():
+    regions = {} if study.sources else regions_of(study, [])  # those would name places
+    for name, region in regions.items():
         named |= dict.fromkeys(region.channels, f"regions.{name}")
     seen: set[str] = set()
     for source in (source for recording in recordings for source in recording.sources):

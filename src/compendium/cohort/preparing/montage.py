@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compendium.cohort.base.channels import canonical
+from compendium.cohort.brain.cap import check_cover
 from compendium.cohort.readers.base import of_type
+from compendium.cohort.readers.positions import places_of
 from compendium.cohort.settings.preparation import Bipolar
 from compendium.cohort.settings.study import Study
 from compendium.errors import InputError, unknown
@@ -69,6 +71,15 @@ class Montage:
             return None
         return self.weights[count:] @ np.linalg.pinv(self.weights[:count], rcond=1e-10)
 
+    def altered_by(self, cleaned: "Montage") -> Array:
+        """``(outputs, outputs)``: spans the patterns by which another montage's outputs differ."""
+        inputs = sorted({*self.inputs, *cleaned.inputs})
+        change = cleaned._weights_on(inputs) - self._weights_on(inputs)
+        return change @ change.T
+
+    def _weights_on(self, inputs: list[str]) -> Array:
+        return self.weights[: len(self.outputs)] @ np.equal.outer(self.inputs, inputs)
+
     def potentials(self, x: Array) -> Array:
         """The rows of a weighted signal to which the amplitude limits apply."""
         return x[len(self.weights) - len(self.outputs) : len(self.weights)]
@@ -124,6 +135,8 @@ def derive(
     two would mirror each other. ``csd`` and ``infinity`` take positions from the ``signal``.
     """
     scalp = front_to_back(scalp)
+    if study.sources and signal is not None:
+        check_cover(places_of(signal, scalp))
     if study.reference == "bipolar" or isinstance(study.reference, Bipolar):
         return _bipolar(scalp, study)
     if study.reference in ("csd", "infinity") and signal is not None:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from compendium.cohort.base.recording import Loaded, Prepared, Recording, Source, Trials
+from compendium.cohort.brain.cap import sparse_cap
 from compendium.cohort.preparing.montage import Montage, derive
 from compendium.cohort.preparing.runs import FitCache, Run
 from compendium.cohort.preparing.timeline import evenly
@@ -137,17 +138,19 @@ def preflight(loaded: Loaded, study: Study) -> list[Problem]:
         return [Fatal(error)]
     edge = study.clean.high_pass(study.filter.low) if study.clean else None
     nyquist = min(run.timeline.sfreq, run.timeline.rate) / 2
-    return [
-        Problem(
-            f"the band {name} reaches its Nyquist frequency, {nyquist:g} Hz, and will be left out"
-        )
+    problems = [
+        f"the band {name} reaches its Nyquist frequency, {nyquist:g} Hz, and will be left out"
         for name, (_, high) in study.bands.items()
         if high >= nyquist
-    ] + [
-        Problem(f"the band {name} will lose power to clean.drift, a high-pass at {edge:g} Hz")
+    ]
+    problems += [
+        f"the band {name} will lose power to clean.drift, a high-pass at {edge:g} Hz"
         for name, (low, _) in study.bands.items()
         if edge and low < 1.5 * edge
     ]
+    if study.sources:
+        problems.append(sparse_cap(len(run.usable)))
+    return [Problem(text) for text in problems if text]
 
 
 @contextmanager
@@ -241,6 +244,7 @@ def _pool(
             run.forget()
     if not used:
         return None
+    kept = [run for run, row in runs if row["status"] == "ok"]
     bandwidth = min(first.timeline.rate, *(run.timeline.sfreq for run, _ in runs)) / 2
     prepared = Prepared(
         recording, windows[:used], first.timeline.rate, montage.outputs, None, bandwidth
@@ -249,6 +253,7 @@ def _pool(
         prepared,
         positions=places_of(first.signal, montage.outputs),
         to_potentials=montage.to_potentials,
+        altered=np.sum([montage.altered_by(run.cleaned_montage(montage)) for run in kept], axis=0),
     )
     if names and first.trials:
         return replace(prepared, trials=Trials(trials[: len(names)], first.trials.tmin, names))

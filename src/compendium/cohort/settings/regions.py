@@ -40,6 +40,8 @@ class Region:
     listed_pairs: tuple[tuple[str, str], ...] = ()
     head: tuple[str, ...] = ()
     """In a cohort, the channels that stand for the whole head; see :func:`shared_regions`."""
+    only_pairs: bool = False
+    """Whether it stands for the links between two sets, and so has no power of its own."""
 
     @property
     def pairs(self) -> tuple[tuple[str, str], ...]:
@@ -86,7 +88,8 @@ class Region:
             *self.channels,
             *(self.head if kind == "signed" and not self.listed_pairs else ()),
         }
-        if 2 * len(inside) < len(self.channels) or (self.head and not needed <= set(index)):
+        lacking = 2 * len(inside) < len(self.channels) or (self.head and not needed <= set(index))
+        if lacking or (self.only_pairs and kind == "channel"):
             return np.full(values.shape[-1], np.nan)
         if kind == "channel":
             chosen = values[inside]

@@ -28,6 +28,7 @@ from compendium.cohort.settings.hypotheses import Hypothesis
 from compendium.cohort.settings.overrides import Override
 from compendium.cohort.settings.preparation import Bipolar, Filter, Reject, Segment
 from compendium.cohort.settings.reading import Reading
+from compendium.cohort.settings.sources import DEFAULTS, Sources, measure_problems
 from compendium.cohort.settings.statistics import Classify, Statistics
 from compendium.cohort.settings.surrogates import Surrogates
 from compendium.errors import unknown
@@ -47,6 +48,8 @@ QUESTIONS = (
     *("measures", "retest", "robustness"),
 )
 """The settings that say what a study asks. An alternative must ask the same."""
+_ON = ("auto", "true", "yes", "on")
+_OFF = ("none", "false", "no", "off")
 SIMULATED = "simulated:"
 _FLAT = 0.7
 """Up to this share of its edge, a low-pass filter takes under 0.5 dB; inversely for a high-pass."""
@@ -158,8 +161,12 @@ class Study(Settings):
     first to the second), or `{between: [[F3, F4], [P3, P4]]}` for every pair with one end in each
     list. Default: lobes by hemisphere from the channel names, the midline, and
     `all`, each with the channels that most recordings have."""
+    sources: Sources | None = None
+    """`auto` measures at 135 places in the brain instead of at the electrodes. The places are then
+    the channels, and their networks and the pairs of networks are the default regions."""
     measures: Labels = ["power", "msc", "plv"]
-    """The measures to compute for every recording."""
+    """The measures to compute for every recording. With `sources`, the default is `power` and
+    `mim`."""
     options: dict[str, Any] = {}
     """Settings of single measures, under each measure's name."""
     events: Events | None = None
@@ -176,8 +183,9 @@ class Study(Settings):
     """Claims stated in advance, each of which gets a verdict."""
     robustness: Literal["auto"] | dict[Label, dict[str, Any]] | None = None
     """Runs the study again under other choices, and says of each finding whether it holds. `auto`
-    takes the other references that the cap allows: `average`, `csd` and `as recorded`. Or name each
-    alternative, with the settings that replace the study's: `{uncleaned: {clean: none}}`."""
+    takes the other references that the cap allows: `average`, `csd` and `as recorded`; with
+    `sources` it takes the other inverse. Or name each alternative,
+    with the settings that replace the study's: `{uncleaned: {clean: none}}`."""
     retest: tuple[Label, Label] | None = None
     """Two conditions, or two levels in the files' names, that repeat each other. `retest.csv` says
     how well each cell agrees between them."""
@@ -206,26 +214,37 @@ class Study(Settings):
 
     def unit_for(self, unit: str) -> str:
         """A unit that involves µV, as the reference leaves it: the Laplacian divides by an area."""
+        if self.sources and self.sources.inverse_for(all_measures()["power"]) == "eloreta":
+            return unit.replace("µV", "(nA·m)")  # it estimates a current
         return unit.replace("µV", "(µV/cm²)") if self.reference == "csd" else unit
 
+    @property
+    def responses(self) -> Events | None:
+        """``events``, if responses to them are measured. With sources they only cut trials."""
+        return None if self.sources else self.events
+
     def asked_for(self) -> set[str]:
-        """Its measures, and the further analyses that it turns on."""
+        """The further analyses that it turns on, and its measures if they are of electrodes."""
         analyses = {
             "clean": self.clean,
-            "events": self.events,
-            "ica": self.events and self.events.ica,
+            "sources": self.sources,
+            "events": self.responses,
+            "ica": self.responses and self.responses.ica,
             "graphs": "graphs" in self.model_fields_set
             and self.graphs.measures_among(self.measures),
             "components": self.graphs.component_band,
             "surrogates": "surrogates" in self.model_fields_set,
             "hypotheses": self.hypotheses,
         }
-        return {*self.measures, *(name for name, wanted in analyses.items() if wanted)}
+        measures = () if self.sources else self.measures
+        return {*measures, *(name for name, wanted in analyses.items() if wanted)}
 
     def alternatives(self) -> dict[str, Study]:
         """The study under each alternative of ``robustness``."""
         changes = self.robustness or {}
-        if changes == "auto":
+        if changes == "auto" and self.sources:  # the filters remove any reference
+            changes = {"other inverse": {"sources": self.sources.with_other_inverse()}}
+        elif changes == "auto":
             # A bipolar study's own regions name channels that no other reference has.
             bipolar = self.reference == "bipolar" or isinstance(self.reference, Bipolar)
             usable = () if bipolar and self.regions else _OTHER_REFERENCES
@@ -270,7 +289,7 @@ class Study(Settings):
             return {item: item for item in value}
         return value
 
-    @field_validator("clean", "classify", mode="before")
+    @field_validator("clean", "classify", "sources", mode="before")
     @classmethod
     def _auto_or_none(cls, value: Any) -> Any:
         if not isinstance(value, str | bool):
@@ -307,12 +326,42 @@ class Study(Settings):
                 raise ValueError(f"{name}: a pair needs two different channels")
         return regions
 
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_sources(cls, given: Any) -> Any:
+        named = {str(key).lower(): given[key] for key in given} if isinstance(given, dict) else {}
+        if str(named.get("sources")).strip().lower() in _OFF:
+            return given
+        return {name: value for name, value in DEFAULTS.items() if name not in named} | given
+
+    def _refused_with_sources(self) -> list[str]:
+        refusals = {
+            "the reference must be one that all electrodes share, such as average": (
+                self.reference in ("csd", "bipolar") or isinstance(self.reference, Bipolar)
+            ),
+            "graph measures would mostly count the ghosts of a few true links: leave out graphs, "
+            "and compare the networks' means": (
+                self.graphs.measures_among(self.measures) or self.graphs.component_band
+            ),
+            "the surrogate test is of plv and rs, which leakage drives: leave out surrogates": (
+                "surrogates" in self.model_fields_set
+            ),
+            "a place's signal has no sign, so no response to events is measured: leave out events, "
+            "or compare their trials with conditions_from: events": (
+                self.events and self.conditions_from != "events"
+            ),
+        }
+        return [f"with sources, {why}" for why, applies in refusals.items() if applies]
+
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
         if self.conditions_from == "events" and self.events is None:
             raise ValueError("conditions_from: events needs an `events` section with tmin and tmax")
         bands = list(self.bands)
-        if problems := self.graphs.problems(self.measures, bands) + self.surrogates.problems(bands):
+        problems = self.graphs.problems(self.measures, bands) + self.surrogates.problems(bands)
+        problems += measure_problems(self.measures, self.sources)
+        problems += self._refused_with_sources() if self.sources else []
+        if problems:
             raise ValueError("; ".join(problems))
         return self
 
@@ -342,6 +391,6 @@ class Study(Settings):
 def _is_on(value: str | bool, otherwise: str) -> bool:
     """Read a setting that is turned on by ``auto`` and off by ``none``."""
     word = str(value).strip().lower()
-    if word not in ("auto", "true", "yes", "on", "none", "false", "no", "off"):
+    if word not in (*_ON, *_OFF):
         raise ValueError(f"give auto, none or {otherwise}, not {value!r}")
-    return word in ("auto", "true", "yes", "on")
+    return word in _ON

@@ -5,24 +5,20 @@ Neighbouring windows are alike, so a test that counted each as independent would
 The means of a few long blocks are nearly independent: this is the method of batch means.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from compendium.cohort.base.recording import Recording
 from compendium.cohort.measures.event_maps import events_with_bands
 from compendium.cohort.measures.trials import BLOCKS
 from compendium.cohort.tabulating.event_rows import cell_rows, peak_rows
+from compendium.cohort.tabulating.measured import Measured
 from compendium.cohort.tabulating.tables import MEASURE_COLUMNS, identity, region_rows
-
-if TYPE_CHECKING:
-    from compendium.cohort.base.recording import Recording
-    from compendium.cohort.tabulating.measured import Measured
 
 ALONE = (
     "The study has one subject, so its conditions are compared over up to six blocks of "

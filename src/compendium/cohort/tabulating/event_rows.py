@@ -1,10 +1,7 @@
 """The event-related rows of ``measures.csv``: one value per subject, condition and cell."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -15,13 +12,11 @@ from compendium._moved import moved_names
 from compendium.cohort.measures.event_maps import events_of, events_with_bands
 from compendium.cohort.measures.trials import OVER_TRIALS, wants_coupling
 from compendium.cohort.settings.events import Events
+from compendium.cohort.settings.regions import Region
+from compendium.cohort.tabulating.measured import Measured
 from compendium.cohort.tabulating.tables import MEASURE_COLUMNS, identity
 from compendium.methods.event_related.evoked import covers, evoked_peaks
 from compendium.methods.event_related.maps import unbiased_itc
-
-if TYPE_CHECKING:
-    from compendium.cohort.settings.regions import Region
-    from compendium.cohort.tabulating.measured import Measured
 
 CHANNEL_MAPS = ("evoked_power", "pic", "itc", "ppc", "psic", "erd")
 FEATURES = ("time", "freq", "value")
@@ -34,7 +29,7 @@ Row = tuple[str, str, str, float]
 
 def event_features(cohort: Measured) -> pd.DataFrame:
     """The rows of :func:`event_rows`, or none if the study has no events."""
-    return event_rows(cohort) if cohort.study.events else pd.DataFrame()
+    return event_rows(cohort) if cohort.study.responses else pd.DataFrame()
 
 
 def event_rows(cohort: Measured) -> pd.DataFrame:

@@ -5,22 +5,17 @@ belong to no band or region, and ``rhythm``: how far a band stands above the who
 region, in dB. The region ``""`` is the whole head.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from compendium.cohort.computing.jobs import Account
+from compendium.cohort.settings.study import Study
+from compendium.cohort.tabulating.measured import Measured
 from compendium.cohort.tabulating.tables import MEASURE_COLUMNS, identity, interpolated, too_large
-
-if TYPE_CHECKING:
-    from compendium.cohort.computing.jobs import Account
-    from compendium.cohort.settings.study import Study
-    from compendium.cohort.tabulating.measured import Measured
-    from compendium.methods.core.inputs import Band
+from compendium.methods.core.inputs import Band
 
 RHYTHM = "rhythm"
 _HIGHEST = 45.0

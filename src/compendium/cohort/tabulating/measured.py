@@ -14,6 +14,8 @@ import xarray as xr
 from compendium.cohort.base.files import output_folder
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.base.recording import UNIT, Inventory, Prepared, Recording
+from compendium.cohort.brain.places import COLUMNS as PLACE_COLUMNS
+from compendium.cohort.brain.places import network_regions
 from compendium.cohort.computing.fits import CLEANING, load_fit
 from compendium.cohort.computing.jobs import Account, Caps
 from compendium.cohort.computing.planner import Planner
@@ -141,8 +143,25 @@ class Measured:
 
     @cached_property
     def channels(self) -> list[str]:
-        """Every analysed channel, front to back."""
+        """Every analysed channel, front to back; with ``sources``, the places in their order."""
+        if self.study.sources:
+            return self.places["name"].tolist()
         return front_to_back({name for each in self.recordings for name in self.channels_of(each)})
+
+    @cached_property
+    def places(self) -> pd.DataFrame:
+        """The rows of ``places.csv``: with ``sources``, where in the brain the channels are."""
+        found = self.planner.places
+        return pd.DataFrame(columns=PLACE_COLUMNS) if found is None else found.copy()
+
+    @cached_property
+    def electrodes(self) -> Measured:
+        """The same recordings with the electrodes as channels, on which their quality is judged."""
+        if not self.study.sources:
+            return self
+        plain = Measured(self.study.model_copy(update={"sources": None, "regions": None}), self.out)
+        plain.planner = self.planner
+        return plain
 
     @cached_property
     def common_channels(self) -> list[str]:
@@ -161,6 +180,8 @@ class Measured:
     @cached_property
     def stated_regions(self) -> dict[str, Region]:
         """The study's regions or the default ones, with any channels that recordings lack."""
+        if self.study.sources and not self.study.regions:
+            return network_regions(self.places)
         usual = usual_channels(list(map(self.channels_of, self.recordings)))
         regions = regions_of(self.study, usual, self.positions)
         if any(name not in self.channels for each in regions.values() for name in each.channels):
@@ -254,7 +275,8 @@ class Measured:
         list of str
             Their names; none if the recording cannot be used.
         """
-        return self.planner.account(recording).channels
+        electrodes = self.planner.account(recording).channels
+        return self.channels if electrodes and self.study.sources else electrodes
 
     def wants(self, measure: str) -> bool:
         """Whether the study lists a measure.

@@ -1,22 +1,18 @@
 """Sentences on how a cohort's recordings differ, and on the rule that was applied to each case."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from compendium.cohort.base.channels import canonical
 from compendium.cohort.base.labels import counted, listed
+from compendium.cohort.brain.cap import sparse_cap
+from compendium.cohort.tabulating.measured import Measured
 from compendium.cohort.tabulating.tables import too_large
-
-if TYPE_CHECKING:
-    from compendium.cohort.tabulating.measured import Measured
-
 
 _SAME_PLACE = 0.3
 """The most that one electrode moves between heads, as a share of the map's radius."""
@@ -37,7 +33,7 @@ class Note(str):
 
     kind: str
 
-    def __new__(cls, text: str, kind: str = "") -> Note:
+    def __new__(cls, text: str, kind: str = "") -> Self:
         """Make the string, and attach its kind."""
         note = super().__new__(cls, text)
         note.kind = kind
@@ -68,6 +64,18 @@ def lost_under(name: str, alternative: Measured, cohort: Measured) -> Iterator[s
                 lost.setdefault(row["reason"], set()).add(source.name)
     for why, files in lost.items():
         yield f"The alternative {name} is tested without {listed(sorted(files))}: {why}."
+
+
+def limits_of_sources(cohort: Measured) -> Iterator[str]:
+    """What every value at a place in the brain rests on."""
+    yield (
+        "The head is an adult's template, with the electrodes at standard positions. A child's "
+        "head, a lesion or a hole in the skull would misplace the sources."
+    )
+    held = map(cohort.electrodes.channels_of, cohort.recordings)
+    yield from filter(None, [sparse_cap(min(map(len, held)))])
+    if cohort.study.events:
+        yield "With sources, events only cut the trials: no evoked or induced response is measured."
 
 
 def _design(cohort: Measured) -> Iterator[str]:

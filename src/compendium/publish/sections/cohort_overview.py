@@ -15,7 +15,7 @@ from compendium.figures import montages, recordings
 from compendium.figures.head import positions
 from compendium.publish.chapter import Chapter
 from compendium.publish.markup import without_blank_labels
-from compendium.publish.sections.methods_text import dropped_windows, preparation
+from compendium.publish.sections.methods_text import dropped_windows, members_in_words, preparation
 from compendium.publish.sections.quality import unusualness
 from compendium.wording import span
 
@@ -89,8 +89,7 @@ def planted_effects(study: Study) -> pd.DataFrame:
 
 def region_members(cohort: Cohort) -> pd.DataFrame:
     """The channels of each region, or its pairs if the study lists them."""
-    rows = [(name, region.in_words(cohort.channels)) for name, region in cohort.regions.items()]
-    return pd.DataFrame(rows, columns=["region", "channels or pairs"])
+    return pd.DataFrame(members_in_words(cohort).items(), columns=["region", "channels or pairs"])
 
 
 def mean_spectra(cohort: Cohort) -> dict[str, dict[str, list[pd.Series]]]:
@@ -141,7 +140,7 @@ def show_planted(chapter: Chapter) -> None:
 
 def show_montage(chapter: Chapter) -> None:
     """Draw the analysed channels on the head."""
-    cohort = chapter.cohort
+    cohort = chapter.cohort.electrodes
     placed = positions(cohort.channels)
     if not placed:
         chapter.note("No channel has a known place on the head, so this study has no head maps.")
@@ -227,7 +226,7 @@ def show_traces(chapter: Chapter) -> None:
 def show_spectra(chapter: Chapter) -> None:
     """Draw each recording's spectrum, by group and condition."""
     highest = max(65, *(high for _, high in chapter.cohort.bands.values()))
-    unit = chapter.cohort.study.unit_for("µV²/Hz")
+    unit = chapter.cohort.electrodes.study.unit_for("µV²/Hz")
     chapter.cohort_figure(
         recordings.spectra(mean_spectra(chapter.cohort), highest, unit),
         "spectra",

@@ -15,7 +15,9 @@ from compendium.cohort.comparing.contrasts import (
 from compendium.cohort.comparing.findings import Finding, findings_in
 from compendium.cohort.comparing.robustness import keys_of
 from compendium.cohort.comparing.testing import run_tests
+from compendium.cohort.quantities import quantity
 from compendium.cohort.results import Cohort
+from compendium.cohort.settings.regions import Region
 from compendium.cohort.tabulating.blocks import in_blocks
 
 
@@ -60,6 +62,13 @@ def on_the_head(cohort: Cohort, finding: Finding) -> tuple[pd.Series, float]:
     return tests["difference"].set_axis(values.columns), float(np.nan_to_num(widths.median()))
 
 
+def peak(head: pd.Series, finding: Finding) -> pd.Series:
+    """The one place or pair at which the estimate goes furthest in the finding's direction."""
+    either_way = quantity(finding.measure).kind == "signed"  # a pair has the sign of its order
+    along = head.abs() if either_way else head * np.sign(finding.estimate[0])
+    return head[along.nlargest(1).index]
+
+
 def under_alternatives(cohort: Cohort, finding: Finding) -> pd.DataFrame:
     """The finding's standardized effect and its interval, in the study and in each alternative."""
     rows = rows_of_cell(cohort.robustness, finding.cell)
@@ -72,15 +81,18 @@ def under_alternatives(cohort: Cohort, finding: Finding) -> pd.DataFrame:
 def _by_channel_or_pair(cohort: Cohort, finding: Finding) -> pd.DataFrame:
     """A row for each recording, and a column for each channel or for each pair of the region."""
     measure = cohort.measures[finding.measure]
-    region = cohort.regions[finding.region]
+    # In the brain, a region's links may be ghosts of one outside it, so all are looked at.
+    region = (
+        Region(tuple(cohort.channels)) if cohort.study.sources else cohort.regions[finding.region]
+    )
     stored = cohort.measure(measure.name).sel(band=finding.band)
     columns = pd.Index(cohort.channels)
     values = stored.values
     if measure.kind != "channel":
-        pairs = [pair for pair in region.pairs if set(pair) <= set(cohort.channels)]
+        pairs = [pair for pair in region.pairs if all(name in columns for name in pair)]
+        sources = columns.get_indexer([source for source, _ in pairs])
+        targets = columns.get_indexer([target for _, target in pairs])
         columns = pd.MultiIndex.from_tuples(pairs, names=["source", "target"])
-        sources = [cohort.channels.index(source) for source, _ in pairs]
-        targets = [cohort.channels.index(target) for _, target in pairs]
         values = stored.values[:, sources, targets]
         if measure.kind == "directed" and not region.listed_pairs:
             values = (values + stored.values[:, targets, sources]) / 2

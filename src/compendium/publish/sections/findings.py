@@ -182,16 +182,37 @@ def _picture(cohort: Cohort, finding: Finding) -> tuple[Figure, str]:
     )
     label = ", ".join(filter(None, (finding.contrast.title, wording.difference_unit(finding.unit))))
     middle = partial(_draw_subjects, cohort, finding)
-    fig = finding_figure(head, ringed, middle, intervals, label, least)
+    places = cohort.places if cohort.study.sources and head.count() else None
+    if places is not None and head.index.nlevels == 2:
+        head = finding_values.peak(head, finding)
+    fig = finding_figure(head, ringed, middle, intervals, label, least, places)
     title = wording.capitalized(statements.cell_name(finding))
     fig.suptitle(plain(title), x=0, ha="left", weight="bold")
 
     parts = [f"{title}.", _statement(cohort, finding), _elsewhere(cohort, finding)]
-    if head.index.nlevels == 2 and head.count() > MOST_LINES:
+    if places is not None:
+        parts.append(_in_the_brain(finding_values.peak(head, finding), places))
+    elif head.index.nlevels == 2 and head.count() > MOST_LINES:
         parts.append(f"The head shows the {MOST_LINES} pairs that differ most.")
     elif head.empty and ringed:
         parts.append("This quantity has one value for the region, whose electrodes the head shows.")
     return fig, " ".join(filter(None, parts))
+
+
+def _in_the_brain(peak: pd.Series, places: pd.DataFrame) -> str:
+    """Where a finding peaks, and what the glass brain cannot show."""
+    ends = places.set_index("name").loc[np.ravel(peak.index[0])].itertuples()
+    where = wording.joined(
+        f"{end.Index} at ({wording.with_minus(f'{end.x:g}, {end.y:g}, {end.z:g}')})" for end in ends
+    )
+    if peak.index.nlevels == 1:
+        return f"Over the whole brain it peaks in {where}, in MNI mm, give or take centimetres."
+    return (
+        f"The line is the link of the whole brain that differs most in this direction, between "
+        f"{where}, in MNI mm. It was picked for that, and has no test of its own. One true link "
+        "leaks into many, also in other networks, and a change in one source's power alone can "
+        "move this measure."
+    )
 
 
 def _draw_subjects(cohort: Cohort, finding: Finding, ax: Axes) -> None:

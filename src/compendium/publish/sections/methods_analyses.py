@@ -116,7 +116,7 @@ def surrogate_sentences(cohort: Cohort) -> Iterator[str]:
 
 def event_sentences(cohort: Cohort) -> Iterator[str]:
     """How trials were cut, screened and measured; nothing if no recording has an average."""
-    events = cohort.study.events
+    events = cohort.study.responses
     if events is None or not (averaged := cohort.analysis("erp")):
         return
     first = next(iter(averaged.values()))

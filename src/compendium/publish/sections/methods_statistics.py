@@ -163,7 +163,9 @@ def _checks(cohort: Cohort) -> Iterator[str]:
         )
     if tried := cohort.robustness["alternative"].unique().tolist():
         changes = cohort.study.robustness
-        which = f"other references ({joined(tried)})"
+        which = (
+            "the other inverse" if cohort.study.sources else f"other references ({joined(tried)})"
+        )
         if isinstance(changes, dict):
             stated = (
                 json.dumps(each, ensure_ascii=False, default=str) for each in changes.values()
@@ -190,7 +192,7 @@ def _further_analyses(cohort: Cohort) -> Iterator[str]:
             shown.append(
                 "the same tests of power at each channel, adjusted over channels and bands"
             )
-    if cohort.study.events and cohort.analysis("erp"):
+    if cohort.study.responses and cohort.analysis("erp"):
         shown.append(
             "cluster-based permutation tests of the event-related maps, where there were enough "
             "data (Maris and Oostenveld 2007), with a t that allows groups unequal variances"

@@ -12,6 +12,7 @@ from compendium.cohort.preparing.filtering import NOTCH_QUALITY
 from compendium.cohort.preparing.outliers import GROSS
 from compendium.cohort.results import Cohort
 from compendium.cohort.settings.preparation import Bipolar
+from compendium.cohort.settings.sources import ATLAS
 from compendium.cohort.settings.study import Study
 from compendium.publish.citations import cited
 from compendium.publish.sections.methods_analyses import (
@@ -70,7 +71,7 @@ def methods_paragraphs(cohort: Cohort) -> list[str]:
     Counts and parameters are those of the run, not the settings that asked for them. Networks,
     surrogate tests and event-related activity have a paragraph only if the study has them.
     """
-    before = (_recordings, _preparation, _bands_and_regions)
+    before = (_recordings, _preparation, _sources, _bands_and_regions)
     after = (network_sentences, surrogate_sentences, event_sentences, _tests_and_software)
     paragraphs = [
         *(" ".join(part(cohort)) for part in before),
@@ -191,6 +192,34 @@ def _filters(study: Study) -> Iterator[str]:
         yield f"The signals were resampled to {study.resample:g} Hz."
 
 
+def _sources(cohort: Cohort) -> Iterator[str]:
+    sources = cohort.study.sources
+    if sources is None:
+        return
+    from compendium.cohort.brain.filters import LCMV_REGULARIZATION
+
+    whose = "of Dosenbach et al. (2010)" if sources.places == ATLAS else "of our own choice"
+    yield (
+        f"Currents were estimated at {len(cohort.places)} places {whose}, in a three-layer "
+        "boundary-element model of an adult template head (fsaverage) with standard electrode "
+        "positions. The reference, interpolated channels and wholly removed components were "
+        "projected out of both the data and the lead field."
+    )
+    inverses = {
+        "eloreta": "eLORETA (Pascual-Marqui 2007) with λ² = 1/9",
+        "lcmv": f"a unit-noise-gain LCMV beamformer (Van Veen et al. 1997) with "
+        f"{LCMV_REGULARIZATION:.0%} regularization, shared by a subject's conditions",
+    }
+    for inverse, words in inverses.items():
+        measures = [m for m in cohort.measures.values() if sources.inverse_for(m) == inverse]
+        if measures:
+            yield f"For {joined(each.label for each in measures)} we used {words}."
+    yield (
+        "Measures of one band had a filter for each band. Power was summed over the three "
+        "orientations, and a measure of single signals took the orientation of most power."
+    )
+
+
 def _measures(cohort: Cohort) -> Iterator[str]:
     for name, measure in cohort.measures.items():
         used = cohort.parameters(name)
@@ -240,6 +269,17 @@ def _worded(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value).capitalize()
 
 
+def members_in_words(cohort: Cohort) -> dict[str, str]:
+    """What each region holds. Networks have too many places to list."""
+    if cohort.study.sources and not cohort.study.regions:
+        sizes = {name: len(r.channels) for name, r in cohort.regions.items() if not r.only_pairs}
+        words = {name: counted(size, "place") for name, size in sizes.items()}
+        if len(words) < len(cohort.regions):
+            words["each pair of networks"] = "the links between them"
+        return words
+    return {name: region.in_words(cohort.channels) for name, region in cohort.regions.items()}
+
+
 def _bands_and_regions(cohort: Cohort) -> Iterator[str]:
     bands = joined(f"{name} ({low:g}–{high:g} Hz)" for name, (low, high) in cohort.bands.items())
     yield f"The frequency bands were {bands}."
@@ -247,9 +287,7 @@ def _bands_and_regions(cohort: Cohort) -> Iterator[str]:
     exception = (
         f", except {joined(pooled)}, for which all windows were used at once" if pooled else ""
     )
-    regions = "; ".join(
-        f"{name}: {r.in_words(cohort.channels)}" for name, r in cohort.regions.items()
-    )
+    regions = "; ".join(f"{name}: {words}" for name, words in members_in_words(cohort).items())
     yield f"Measures were computed in each window and averaged{exception}."
     yield f"They were then averaged over the channels, or the pairs, of each region ({regions})."
 

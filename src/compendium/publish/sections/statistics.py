@@ -220,7 +220,7 @@ def show_untested(chapter: Chapter) -> None:
         f"Comparisons that could not be made, and that count in no family: {reasons}. They concern "
         f"{listed(names, 6)}."
     )
-    if cohort.study.events is not None and len(cohort.conditions) > 1:
+    if cohort.study.responses is not None and len(cohort.conditions) > 1:
         text += " Event-related measures exist only in conditions that have events."
     chapter.say(text)
 
