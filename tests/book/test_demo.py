@@ -96,7 +96,7 @@ def test_the_chapters_and_the_guide_show_real_eeg(pages, out, real_data):
 
 
 def test_the_course_and_the_report_have_their_own_cells(pages, out):
-    for name in chapters(report=True):
+    for name in set(chapters(report=True)) - {"10_sources"}:  # the demo has no sources
         course, report = (pages[out / "html" / x / f"{name}.html"] for x in ("notebooks", "report"))
         figures = [{x["id"] for x in page.select("article figure")} for page in (course, report)]
         assert figures[0] and not figures[0] & figures[1], name

@@ -23,7 +23,9 @@ def test_each_chapter_has_the_anatomy_of_a_lesson(name):
     assert len(prose.split()) > 1500
     assert len(tagged(notebook, "exercise")) == len(tagged(notebook, "check")) >= 4
     assert parameters(notebook)[:2] == ["study", "out"]
-    for heading in ("## The cohort", "## What to report", "## Exercises"):
+    # The demo measures at its electrodes, so the chapter on sources has no cohort to show.
+    applied = "## In your own study" if name == "10_sources" else "## The cohort"
+    for heading in (applied, "## What to report", "## Exercises"):
         assert heading in prose
     assert not any(cell.get("outputs") for cell in notebook["cells"])
     for tag in ("exercise", "solution", "check"):

@@ -20,6 +20,7 @@ HELPERS = {
     "methods.timefreq.power": "band_freqs morlet_density",
     "methods.timefreq.transforms": "mother_wavelet taper",
     "cohort.registry": "analysis features measure",
+    "cohort.brain.signals": "template_lead_field",
     "publish.sections.surrogates": "chance_rates",
     "cohort.tabulating.network_rows": "hemispheres",
     "methods.fourier.interaction": "multivariate_interaction",
