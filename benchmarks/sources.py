@@ -178,23 +178,25 @@ def null(pool=60, size=10, draws=200):
     print(f"Any p_study below 0.05 in {false} of {draws} null cohorts")
 
 
-def power(cohorts=4, size=10):
-    """One source's amplitude doubles, and no coupling changes."""
-    for linked in (False, True):
+def power(cohorts=4, size=8):
+    """What the networks' means make of a new link, and of a source that only grows stronger."""
+    cases = {
+        "a link appears": ({"gain": 2}, {"gain": 2, "linked": True}),
+        "an unlinked source triples": ({}, {"gain": 3}),
+        "a linked source triples": ({"linked": True}, {"linked": True, "gain": 3}),
+    }
+    for case, (a, b) in cases.items():
+        found = []
         for seed in range(cohorts):
             rng = np.random.default_rng(seed)
             ends = two_ends(rng)
             with tempfile.TemporaryDirectory() as folder:
-                conditions = {"a": {"linked": linked}, "b": {"linked": linked, "gain": 2}}
                 for subject in range(size):
-                    write_subject(folder, subject, ends, conditions, rng, 32)
-                tests = cohort_in(folder).statistics.query("measure == 'mim'")
-            found = tests[tests["p_adjusted"] < 0.05]
-            print(
-                f"{linked=}: {len(found)} of {len(tests)} regions differ in mim, "
-                f"{(found['difference'] > 0).sum()} upwards, and "
-                f"{found['cautions'].str.contains('power').sum()} have the caution `power`"
-            )
+                    write_subject(folder, subject, ends, {"a": a, "b": b}, rng, 32)
+                tests = cohort_in(folder, measures=["mim"]).statistics
+            cautions = tests.loc[tests["p_adjusted"] < 0.05, "cautions"]
+            found.append((len(cautions), int(cautions.str.contains("power").sum())))
+        print(f"If {case}, the findings in mim and those with the caution `power` are {found}")
 
 
 def speed():

@@ -3,6 +3,8 @@ from compendium.cohort.settings.study import Study
 from compendium.publish.editions import course_part, for_study, report_part
 from compendium.publish.notebooks import chapters, tags
 
+OF_ELECTRODES = set(all_measures()) - {"mim"}  # with sources, one page reports every measure
+
 
 def report_of(**settings):
     return for_study(chapters(report=True), Study(recordings="*.edf", **settings), report=True)
@@ -23,7 +25,7 @@ def test_a_report_explains_no_estimator_that_the_study_lacks():
 
     words = ["msc_pooled", "imaginary part", "MDL", "estimators agree", "phase slope", "debiased"]
     words += ["amplitude coupling", "ciPLV"]
-    every = text(*all_measures())
+    every = text(*OF_ELECTRODES)
     assert [word for word in words if word not in every] == []
     assert [word for word in words if word in text("power", "msc", "plv")] == []
 
@@ -31,7 +33,7 @@ def test_a_report_explains_no_estimator_that_the_study_lacks():
 def test_every_measure_has_its_place_in_a_report():
     cells = [cell for notebook in chapters(report=True).values() for cell in notebook["cells"]]
     placed = {tag.removeprefix("needs-") for cell in cells for tag in tags(cell)}
-    assert not set(all_measures()) - placed
+    assert not OF_ELECTRODES - placed
 
 
 def test_no_cell_is_in_both_editions_and_none_of_the_cohort_is_long():

@@ -122,31 +122,3 @@ def template_lead_field(channels: list[str]) -> tuple[Array, pd.DataFrame]:
     places = load_places(None)
     gains = Filters(electrodes, places, usable_patterns(np.eye(len(channels)))).lead_field
     return (gains - gains.mean(axis=0)).transpose(1, 0, 2), places
-
-
-def template_lead_field(channels: list[str]) -> tuple[Array, pd.DataFrame]:
-    """The voltages that a dipole at each place of the atlas gives, in the template head.
-
-    Parameters
-    ----------
-    channels : list of str
-        The 10-05 names of at least 16 electrodes, which cover the head.
-
-    Returns
-    -------
-    lead_field : numpy.ndarray
-        ``(places, electrodes, 3)``, in µV per nA·m against the average reference, for dipoles that
-        point to the right, forwards and upwards.
-    places : pandas.DataFrame
-        The ``name``, ``x``, ``y``, ``z`` (MNI, in mm) and ``network`` of the 135 places.
-
-    Examples
-    --------
-    >>> lead_field, places = template_lead_field(raw.ch_names)  # doctest: +SKIP
-    """
-    electrodes = positions(channels)
-    if len(electrodes) != len(channels):
-        raise ValueError("channels: give each electrode a 10-05 name of its own")
-    places = load_places(None)
-    gains = Filters(electrodes, places, usable_patterns(np.eye(len(channels)))).lead_field
-    return (gains - gains.mean(axis=0)).transpose(1, 0, 2), places

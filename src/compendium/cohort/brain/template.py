@@ -5,6 +5,7 @@ are in its frame, which is that of MNI, and in metres.
 """
 
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -52,7 +53,7 @@ def inside_skull(points: Array) -> NDArray[np.bool_]:
 @cache
 def head_model() -> Any:
     """The boundary-element solution for brain, skull and scalp. It is computed once, and cached."""
-    path = cache_folder() / "head" / f"template-{_VERSION}-mne-{mne.__version__}-bem-sol.fif"
+    path = cache_folder() / "head" / f"template-{_VERSION}-mne-{version('mne')}-bem-sol.fif"
     path.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(path.with_suffix(".lock")), mne.use_log_level("error"):
         if not path.exists():

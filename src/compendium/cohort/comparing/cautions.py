@@ -150,7 +150,11 @@ class Confounds:
         }
 
         of_phases = what.of_pairs or (what.family == "event" and not what.unit)
-        if of_phases:
+        if of_phases and own and self.study.sources:
+            # A source's power shows in one lobe of the scalp, and leaks into every network.
+            if any(key[:2] == keys[own][:2] for key in self.differing):
+                yield OWN_RHYTHM
+        elif of_phases:
             if own in differing or (own is None and differing):
                 yield OWN_RHYTHM
         elif own and what.family == "measure":
