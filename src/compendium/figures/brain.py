@@ -67,7 +67,8 @@ def glass_brain(
         if len(ends) == 2:
             panel.add_collection(LineCollection(list(points), colors=colours, linewidths=3))
         dots = colours if len(ends) == 1 else "0.15"
-        panel.scatter(*points.reshape(-1, 2).T, 18, dots, edgecolors="0.4", lw=0.3, zorder=3)
+        across, up = points.reshape(-1, 2).T
+        panel.scatter(across, up, 18, dots, edgecolors="0.4", lw=0.3, zorder=3)
     return scale
 
 

@@ -6,6 +6,7 @@ are in its frame, which is that of MNI, and in metres.
 
 from functools import cache
 from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -95,7 +96,7 @@ def _mesh() -> tuple[Array, Any]:
 @cache
 def _radii(surface: str) -> Array:
     """How far one of MNE's surfaces lies from the centre in each direction of the mesh."""
-    path = Path(mne.__file__).parent / "data" / "fsaverage" / _FILES[surface]
+    path = str(files("mne") / "data" / "fsaverage" / _FILES[surface])
     (given,) = mne.read_bem_surfaces(path, verbose="error")
     return _reach(given["rr"][given["tris"]] - _CENTRE, _mesh()[0])
 
