@@ -18,18 +18,13 @@ def find_mains(pieces: Sequence[Array], sfreq: float) -> list[float]:
 
     The second and third harmonics count too, since an amplifier's notch removes only the first.
     """
-    freqs, power = np.fft.rfftfreq(n := round(4 * sfreq), 1 / sfreq), 0.0
-    for piece in pieces:
-        power += signal.periodogram(piece, sfreq, "hann", n)[1]
+    freqs = np.fft.rfftfreq(n := round(4 * sfreq), 1 / sfreq)
+    power = np.asarray(sum(signal.periodogram(piece, sfreq, "hann", n)[1] for piece in pieces))
     # By chance, a mean over k pieces varies by one part in the root of k.
     least = 1 + max(5 / np.sqrt(len(pieces)), 0.5)
-    return [
-        mains
-        for mains in (50.0, 60.0)
-        if any(
-            _prominence(freqs, np.array(power), f) > least for f in harmonics([mains], sfreq)[:3]
-        )
-    ]
+    lines = {mains: harmonics([mains], sfreq)[:3] for mains in (50.0, 60.0)}
+    strong = {f for own in lines.values() for f in own if _prominence(freqs, power, f) > least}
+    return [mains for mains, own in lines.items() if strong.intersection(own)]
 
 
 def harmonics(mains: Sequence[float], sfreq: float) -> list[float]:

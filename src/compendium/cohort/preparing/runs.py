@@ -90,13 +90,11 @@ class Run:
         """The scalp channel that the file was recorded against, if it holds that one."""
         self._on_trials = study.conditions_from == "events"
         longest = max(self.timeline.duration, 16 / self.timeline.rate)
-        self.windows = self.timeline.windows(
-            min(study.window, longest) if self._on_trials else study.window
-        )
+        seconds = min(study.window, longest) if self._on_trials else study.window
+        self.windows = self.timeline.windows(seconds)
         self.trials = self.timeline.trials(study.events) if study.events else None
-        self.dropped = {
-            name: "marked bad" for name in self.scalp if name in self.signal.info["bads"]
-        }
+        bad = self.signal.info["bads"]
+        self.dropped = {name: "marked bad" for name in self.scalp if name in bad}
         self.cleaning: xr.Dataset | None = None
         self._fit: xr.Dataset | None = None
         """The cleaning before its components were chosen."""
@@ -146,6 +144,7 @@ class Run:
         if study.reference == "csd":
             run.notes.append("under reference: csd, read µV/cm² wherever its results say µV")
         run.window_counts, run.trial_counts, run._too_large = Counter(), Counter(), Counter()
+        stretches = [(self.timeline.start, self.timeline.stop)]
         if part and part.kind == "event":
             run.windows = run.trials = self._trials_of(part)
         elif part:
@@ -153,9 +152,7 @@ class Run:
             run.windows = windows_within(stretches, self.windows)
             run.trials = trials_within(stretches, self.trials) if self.trials else None
         if self._blinks_rejected and not (self._on_trials or self.timeline.epoch):
-            run._fit_between_blinks(
-                stretches if part else [(self.timeline.start, self.timeline.stop)]
-            )
+            run._fit_between_blinks(stretches)
         return run
 
     @property
@@ -303,9 +300,8 @@ class Run:
         free = np.append(found[:, 0], timeline.stop) - np.append(timeline.start, found[:, 1])
         if timeline.epoch or self.trials or free.max() >= self.windows.length:
             return False
-        x = timeline.read(
-            names, timeline.start, min(timeline.stop, timeline.start + round(120 * timeline.sfreq))
-        )
+        stop = min(timeline.stop, timeline.start + round(120 * timeline.sfreq))
+        x = timeline.read(names, timeline.start, stop)
         reached = blinks.reached(np.nan_to_num(x), found - timeline.start, timeline.sfreq)
         lost = [name for name, hit in zip(names, reached, strict=True) if hit]
         if set(self.usable) <= set(lost) or set(lost) & set(self.reference):

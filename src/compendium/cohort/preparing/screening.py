@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from math import ceil
 
 import numpy as np
@@ -35,7 +36,7 @@ class Faults:
 
     def hits(self, spans: Spans, reason: str, channels: Sequence[str]) -> Mask:
         """Which spans overlap a fault of one kind, in one of these channels."""
-        begins, ends = self._edges([(reason, name) for name in channels])
+        begins, ends = self._edges([reason], channels)
         # A span overlaps a fault if more faults begin before its end than end by its start.
         begun = np.searchsorted(begins, spans.starts + spans.length, "left")
         return begun > np.searchsorted(ends, spans.starts, "right")
@@ -45,10 +46,8 @@ class Faults:
         why = np.full(len(spans.starts), "", dtype=object)
         for reason in reversed(REASONS):
             why[self.hits(spans, reason, [_EVERY, *channels])] = reason
-        outside = (spans.starts < self._timeline.start) | (
-            spans.starts + spans.length > self._timeline.stop
-        )
-        why[outside] = "edge"
+        why[spans.starts < self._timeline.start] = "edge"
+        why[spans.starts + spans.length > self._timeline.stop] = "edge"
         return why
 
     def dead(self, spans: Spans, channels: Sequence[str]) -> dict[str, str]:
@@ -75,18 +74,17 @@ class Faults:
 
     def surroundings(self, spans: Spans, channels: Sequence[str]) -> tuple[Samples, Samples]:
         """For each clean span, where the clean stretch around it starts and stops."""
-        begins, ends = self._edges([(why, name) for why in REASONS for name in (_EVERY, *channels)])
+        begins, ends = self._edges(REASONS, [_EVERY, *channels])
         before = np.r_[0, ends][np.searchsorted(ends, spans.starts, "right")]
-        after = np.r_[begins, self._timeline.stop][
-            np.searchsorted(begins, spans.starts + spans.length)
-        ]
+        following = np.searchsorted(begins, spans.starts + spans.length)
+        after = np.r_[begins, self._timeline.stop][following]
         return np.maximum(before, self._timeline.start), np.minimum(after, self._timeline.stop)
 
     def between(
         self, channels: Sequence[str], kinds: Sequence[str] = REASONS
     ) -> list[tuple[int, int]]:
         """``(start, stop)`` of each stretch in which these channels have no such fault."""
-        begins, ends = self._edges([(why, name) for why in kinds for name in (_EVERY, *channels)])
+        begins, ends = self._edges(kinds, [_EVERY, *channels])
         gaps = zip([self._timeline.start, *ends], [*begins, self._timeline.stop], strict=True)
         return [(int(start), int(stop)) for start, stop in gaps if stop > start]
 
@@ -100,8 +98,8 @@ class Faults:
             for start, stop in part
         ]
 
-    def _edges(self, keys: list[tuple[str, str]]) -> tuple[Samples, Samples]:
-        parts = [part for key in keys for part in self._found.get(key, [])]
+    def _edges(self, kinds: Sequence[str], channels: Sequence[str]) -> tuple[Samples, Samples]:
+        parts = [part for key in product(kinds, channels) for part in self._found.get(key, [])]
         edges = np.sort(np.vstack([np.empty((0, 2), dtype=np.int64), *parts]), axis=0)
         return edges[:, 0], edges[:, 1]
 
@@ -118,9 +116,8 @@ class Faults:
             x[absent] = np.nan
             low, high = np.fmin(low, np.fmin.reduce(x, 1)), np.fmax(high, np.fmax.reduce(x, 1))
             held = x[:, 1:] == x[:, :-1]
-            still = (held | absent[:, 1:])[: len(scalp)].all(axis=0) & held[: len(scalp)].any(
-                axis=0
-            )
+            own = slice(len(scalp))
+            still = (held | absent[:, 1:])[own].all(axis=0) & held[own].any(axis=0)
             # With few channels, coarse rounding can hold them all for a moment.
             for _, runs in _runs(still[None], (brief if len(scalp) > 3 else flat) - 1):
                 self._found["padded", _EVERY].append(np.add(runs, (start, start + 1)))
@@ -134,9 +131,8 @@ class Faults:
         # A plateau is clipping only at its channel's extreme, which is not known until the end.
         for row, runs, level in plateaus:
             extreme = (level == low[row]) | (level == high[row])
-            self._found["clipped", names[row]].append(
-                runs[extreme & (np.diff(runs)[:, 0] >= brief)]
-            )
+            long = np.diff(runs)[:, 0] >= brief
+            self._found["clipped", names[row]].append(runs[extreme & long])
         return {name for name, a, b in zip(names, low, high, strict=True) if a == b}
 
 

@@ -68,6 +68,8 @@ class Timeline:
             self.start = min(round(study.segment.start * self.sfreq), total)
             if study.segment.duration:
                 self.stop = min(self.start + round(study.segment.duration * self.sfreq), total)
+        self.stretch = self.epoch or max(self.stop - self.start, 1)
+        """The samples from one splice of the file to the next."""
         self._held: Array | None = None
         """The samples of a file of epochs, or of a short one, which is read only once."""
         self._check_size(study)
@@ -116,12 +118,12 @@ class Timeline:
         if self.epoch:
             n_out = min(n_out, int(self.epoch * self.rate / self.sfreq + 1e-6))
         length = self._in_file(n_out)
-        if self.epoch:
-            within = np.arange(0, self.epoch - length + 1, length)
-            starts = np.add.outer(np.arange(0, self.stop, self.epoch), within).ravel()
-        else:
-            starts = np.arange(self.start, self.stop - length + 1, length)
-        return Spans(starts, length, n_out)
+        return Spans(self.tiled(length), length, n_out)
+
+    def tiled(self, length: int) -> Samples:
+        """The first samples of consecutive spans, from the start of each unbroken stretch."""
+        within = np.arange(0, self.stretch - length + 1, length)
+        return np.add.outer(np.arange(self.start, self.stop, self.stretch), within).ravel()
 
     def trials(self, events: Events) -> Spans:
         """A trial for each event in the segment. Epochs give as much of it as they hold."""

@@ -69,9 +69,8 @@ def show_cleaning(chapter: Chapter) -> None:
 def _override(cohort: Cohort, file: str, fit: xr.Dataset) -> str:
     """One line of YAML with the file's present overrides, under its components' present numbers."""
     override = cohort.study.overrides.get(file, NO_OVERRIDE)
-    values = override.model_dump(
-        mode="json", include={"bad_channels", "good_channels", "bad_times"}
-    )
+    marks = {"bad_channels", "good_channels", "bad_times"}
+    values = override.model_dump(mode="json", include=marks)
     if "kept" in fit:
         values["remove_components"] = fit["component"].values[fit["kind"] == CHOSEN].tolist()
         values["keep_components"] = fit["kept"].values[fit["kept_evidence"] == "override"].tolist()

@@ -83,9 +83,7 @@ def _mains(files: pd.DataFrame, steps: Clean) -> str:
 
 
 def _channels(files: pd.DataFrame, steps: Clean) -> Iterator[str]:
-    rebuilt = files["channels_interpolated"].map(
-        lambda names: len(names.split(", ")) if names else 0
-    )
+    rebuilt = files["channels_interpolated"].str.count("[^,]+")
     yield (
         "A channel was bad if it was marked so, mostly missing, flat or clipped, dead (under "
         f"{channels.DEAD:.0%} of the median channel's amplitude), bridged to another, or noisy "

@@ -12,6 +12,7 @@ from compendium.cohort.preparing.cleaning import iclabel
 from compendium.cohort.preparing.cleaning._density import LogCosh
 from compendium.cohort.preparing.cleaning.subtraction import TOP, above
 from compendium.cohort.preparing.head import Places
+from compendium.methods.core.filters import butterworth
 from compendium.methods.core.ica import rank, whitening_of
 from compendium.methods.core.inputs import Array
 
@@ -33,14 +34,11 @@ _FAST = 20.0
 """Hz. Above this, muscle is least mixed with EEG."""
 _MOST_SAMPLES = 40_000
 _SAMPLES_PER_WEIGHT = 10
+_STAGES = ((4, 1e-2, 6_000_000), (1, 1e-3, 12_000_000))
+"""For a rough fit and then the final one: one sample in how many, the gradient that ends it, and
+the most steps × components × samples. Only a large fit meets that limit, and going on would move
+its artefacts about as much as another seed does."""
 _MOST_STEPS = 150
-_ROUGHLY = {"tol": 1e-2, "max_iter": _MOST_STEPS}
-_THINNED = 4
-"""The rough fit takes one sample in so many."""
-_SETTLED = 1e-3
-_MOST_WORK = 16_000_000
-"""Steps × components × samples of the final fit. Only a large fit meets this limit, and going on
-would move its artefacts about as much as another seed does."""
 
 
 def n_components(pieces: Array) -> int:
@@ -55,6 +53,7 @@ def find_artefacts(
     sfreq: float,
     names: list[str],
     places: Places,
+    count: int,
     seed: int,
     has_pulse: Callable[[Array], bool],
 ) -> xr.Dataset:
@@ -69,7 +68,7 @@ def find_artefacts(
     x = np.hstack(list(pieces - pieces.mean(axis=2, keepdims=True)))
     picks = np.eye(len(names))[[names.index(name) for name in placed]]
     average = picks - picks.mean(axis=0)
-    weights = _decompose(average @ x, n_components(picks @ pieces), seed)
+    weights = _decompose(average @ x, count, seed)
     unmixing = weights @ average
     xyz = np.array([places[name] for name in placed])
     sources = unmixing @ x
@@ -124,13 +123,15 @@ def _decompose(x: Array, count: int, seed: int) -> Array:
     whitening = whitening_of(x, count)
     white = whitening @ x[:, :: -(-x.shape[1] // _MOST_SAMPLES)]
     model = {"ortho": False, "extended": True, "whiten": False, "check_fun": False}
-    finely = {"tol": _SETTLED, "max_iter": min(_MOST_WORK // white.size, _MOST_STEPS)}
+    unmixing = None
     with warnings.catch_warnings():
         # Nearly Gaussian components never settle. Artefacts are far from Gaussian, and do early.
         warnings.filterwarnings("ignore", "Picard did not converge")
         warnings.filterwarnings("ignore", "Using a different density")  # it is the same one
-        rough = picard(white[:, ::_THINNED], LogCosh(), random_state=seed, **model, **_ROUGHLY)[1]
-        _, unmixing, sources = picard(white, LogCosh(), w_init=rough, **model, **finely)
+        for skip, tol, most_work in _STAGES:
+            steps = min(skip * most_work // white.size, _MOST_STEPS)
+            own = {"tol": tol, "max_iter": steps, "w_init": unmixing, "random_state": seed}
+            _, unmixing, sources = picard(white[:, ::skip], LogCosh(), **model, **own)
     weights = unmixing @ whitening
     sizes = np.linalg.norm(np.linalg.pinv(weights), axis=0) * sources.std(axis=1)
     return x.std() * weights[np.argsort(-sizes)]  # on MNE's scale, on which ICLabel's spectra rest
@@ -186,5 +187,5 @@ def _likeness(sources: Array, eyes: Array, sfreq: float) -> Array:
     eyes = eyes[eyes.std(axis=1) > 1e-6]
     if not len(eyes):
         return np.zeros(len(sources))
-    slow = signal.sosfiltfilt(signal.butter(4, 8, fs=sfreq, output="sos"), [*sources, *eyes])
+    slow = butterworth(np.vstack([sources, eyes]), sfreq, (0, 8))
     return np.abs(np.corrcoef(slow)[: len(sources), len(sources) :]).max(axis=1)

@@ -57,9 +57,8 @@ class Fitter:
         assert study.clean
         self.timeline, self.faults, self.study, self.steps = timeline, faults, study, study.clean
         self.rate = float(min(_RATE, int(timeline.sfreq)))
-        self.eyes = [
-            e for e in of_type(timeline.signal, "eog") if e not in timeline.signal.info["bads"]
-        ]
+        bad = timeline.signal.info["bads"]
+        self.eyes = [name for name in of_type(timeline.signal, "eog") if name not in bad]
         self.lines: list[float] = []
         self.notes: list[str] = []
         self.why_no_ica = ""
@@ -129,10 +128,8 @@ class Fitter:
     def _pieces(self, names: list[str], most: int, seconds: float = PIECE) -> Spans:
         """Evenly spread stretches in which none of these channels has a fault."""
         timeline = self.timeline
-        step = timeline.epoch or timeline.stop - timeline.start
-        length = min(round(seconds * timeline.sfreq), step)
-        within = np.arange(0, step - length + 1, length)
-        starts = np.add.outer(np.arange(timeline.start, timeline.stop, step), within).ravel()
+        length = min(round(seconds * timeline.sfreq), timeline.stretch)
+        starts = timeline.tiled(length)
         spans = Spans(starts, length, int(length * self.rate / timeline.sfreq + 1e-6))
         starts = starts[self.faults.reasons(spans, names) == ""]
         if not len(starts) and seconds > PIECE:
@@ -144,10 +141,8 @@ class Fitter:
             )
         return replace(spans, starts=starts[evenly(len(starts), most)])
 
-    def _cut(
-        self, spans: Spans, montage: Montage, study: Study, lines: list[float], eyes: list[str]
-    ) -> Array:
-        conditioner = Conditioner(self.timeline, study, lines, self.rate)
+    def _cut(self, spans: Spans, montage: Montage, band: Filter, eyes: list[str]) -> Array:
+        conditioner = Conditioner(self.timeline, self._only(band), self.lines, self.rate)
         around = self.faults.surroundings(spans, montage.inputs)
         return np.array([piece.copy() for piece in conditioner.cut(spans, around, montage, eyes)])
 
@@ -170,8 +165,7 @@ class Fitter:
         """``(pieces, channels, samples)`` from ``low`` to 100 Hz, with the eye channels last."""
         seconds = min(PIECE, (self.timeline.epoch or np.inf) / self.timeline.sfreq)
         spans = self._pieces(names, round(SAMPLE / seconds))
-        band = self._only(Filter(low=low, high=100))
-        return self._cut(spans, unchanged(names), band, self.lines, self.eyes)
+        return self._cut(spans, unchanged(names), Filter(low=low, high=100), self.eyes)
 
     def _channels(
         self, scalp: list[str], bad: dict[str, str], inputs: list[str], places: head.Places
@@ -205,27 +199,28 @@ class Fitter:
     ) -> xr.Dataset:
         """The artefact components or, where ICA cannot be trusted, the times of the blinks."""
         places = {name: places[name] for name in good if name in places}
-        pieces, eyes = np.split(sample, [len(good + others)], axis=1)
+        names = good + others
+        pieces, eyes = np.split(sample, [len(names)], axis=1)
+        placed = [good.index(name) for name in places]
         if len(places) < head.FEWEST:
             why = f"it has fewer than {head.FEWEST} good channels with positions"
         elif sample[:, 0].size < SHORTEST * self.rate:
             why = f"it has under {SHORTEST:g} s of usable signal"
-        elif n_components(pieces[:, [good.index(name) for name in places]]) < _FEWEST_COMPONENTS:
+        elif (count := n_components(pieces[:, placed])) < _FEWEST_COMPONENTS:
             why = f"its channels hold fewer than {_FEWEST_COMPONENTS} independent signals"
         else:
-            names = good + others
             has_pulse = (lambda _: False) if has_ecg else self._pulse_test(names)
-            found = find_artefacts(
-                pieces, eyes, self.rate, names, places, self.study.seed, has_pulse
-            )
-            return self._with_backgrounds(found)
+            given = pieces, eyes, self.rate, names, places, count, self.study.seed, has_pulse
+            return self._with_backgrounds(find_artefacts(*given))
         self.why_no_ica = why
         watched = blinks.near_the_eyes(good) + self.eyes
         if self.asleep or not watched:
             return xr.Dataset()
-        rows = [(good + others + self.eyes).index(name) for name in watched]
-        edges = self._blinks(watched, blinks.limits(sample[:, rows], self.rate))
-        return xr.Dataset({"blinks": (("blink", "edge"), edges / self.timeline.sfreq)})
+        rows = [(names + self.eyes).index(name) for name in watched]
+        limits = blinks.limits(sample[:, rows], self.rate)
+        sfreq = self.timeline.sfreq
+        edges = [at + blinks.find_blinks(x, limits, sfreq) for at, x in self._blocks(watched)]
+        return xr.Dataset({"blinks": (("blink", "edge"), np.vstack(edges) / sfreq)})
 
     def _with_backgrounds(self, found: xr.Dataset) -> xr.Dataset:
         """The backgrounds must hold the slow waves that ICA was spared, but the study is not."""
@@ -252,11 +247,6 @@ class Fitter:
             if not (known := np.isfinite(x)).all():
                 x = pd.DataFrame(x.T).where(known.T).ffill().bfill().fillna(0).to_numpy().T
             yield start, x
-
-    def _blinks(self, watched: list[str], limits: Array) -> Samples:
-        sfreq = self.timeline.sfreq
-        blocks = self._blocks(watched)
-        return np.vstack([start + blinks.find_blinks(x, limits, sfreq) for start, x in blocks])
 
     def _beats(self, names: list[str], weights: Array) -> Samples:
         sfreq = self.timeline.sfreq
@@ -300,28 +290,21 @@ class Fitter:
         wave = heart.mean_beat(pieces)
         return xr.Dataset({"beat": (("input", "lag"), wave)}, {"beats": starts.astype(float)})
 
-    def _recorded(self, names: list[str], start: int, spans: Spans) -> Array:
-        """One span as it was recorded. A missing sample is drawn as zero."""
-        x = np.nan_to_num(
-            self.timeline.read(names, start, start + spans.length), posinf=0, neginf=0
-        )
-        return Conditioner(self.timeline, self._only(Filter()), rate=self.rate).resampled(
-            x, 0, spans
-        )
+    def _recorded(self, names: list[str], spans: Spans) -> Array:
+        """Some spans as they were recorded. A missing sample is drawn as zero."""
+        conditioner = Conditioner(self.timeline, self._only(Filter()), rate=self.rate)
+        pieces = (self.timeline.read(names, at, at + spans.length) for at in spans.starts)
+        filled = (np.nan_to_num(x, posinf=0, neginf=0) for x in pieces)
+        return np.array([conditioner.resampled(x, 0, spans) for x in filled])
 
     def _before_and_after(self, fit: xr.Dataset, good: list[str]) -> xr.Dataset:
         """A mean spectrum, and some channels over the stretch that cleaning changed most."""
         names = front_to_back(good + interpolated(fit))
         spans = self._pieces(fit["input"].values.tolist(), _SHOWN_PIECES, _SHOWN_SECONDS)
         cleaned = repaired(unchanged(names), fit, self.timeline.sfreq)
-        drift = self._only(Filter(low=fit.attrs["drift"] or self.study.filter.low))
-        both = np.array(
-            [
-                np.stack([self._recorded(names, start, spans) for start in spans.starts]),
-                self._cut(spans, cleaned, drift, self.lines, []),
-            ]
-        )
-        both = (both - both.mean(axis=3, keepdims=True)).astype(np.float32)
+        drift = Filter(low=fit.attrs["drift"] or self.study.filter.low)
+        both = np.array([self._recorded(names, spans), self._cut(spans, cleaned, drift, [])])
+        both -= both.mean(axis=3, keepdims=True)
         n = min(round(PIECE * self.rate), spans.n_out)
         spectra = [[welch_density(x, self.rate, PIECE)[1].mean(0) for x in s] for s in both]
         worst = int(np.abs(both[0] - both[1]).mean(axis=(1, 2)).argmax())
@@ -330,7 +313,7 @@ class Fitter:
         )
         return xr.Dataset(
             {
-                "traces": (("stage", "shown", "time"), both[:, worst, shown]),
+                "traces": (("stage", "shown", "time"), both[:, worst, shown].astype(np.float32)),
                 "spectrum": (("stage", "freq"), np.mean(spectra, axis=1)),
             },
             coords={

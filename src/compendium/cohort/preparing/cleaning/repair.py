@@ -29,13 +29,7 @@ def repaired(montage: Montage, fit: xr.Dataset, sfreq: float) -> Montage:
         weights = weights - weights @ mixing @ np.linalg.pinv(unmixing @ mixing) @ unmixing
         if not whole.all():
             rest = fit.isel(component=~whole)
-            artefacts = partial(
-                artefacts_in,
-                kinds=rest["kind"].values,
-                freqs=rest["background_freq"].values,
-                backgrounds=rest["background"].values,
-                sfreq=sfreq,
-            )
+            artefacts = partial(artefacts_in, fit=rest, sfreq=sfreq)
             patterns = weights @ np.hstack([rest["mixing"], rest["added_at_top"]])
             components = Components(rest["unmixing"].values[:, used], patterns, artefacts)
     heartbeat = None

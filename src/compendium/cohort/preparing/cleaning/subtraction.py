@@ -7,8 +7,10 @@ recordings that had the artefact. So a component is subtracted where it stands a
 """
 
 import numpy as np
+import xarray as xr
 from scipy import ndimage, signal
 
+from compendium.methods.core._cascade import sosfiltfilt
 from compendium.methods.core.inputs import Array
 
 STANDS_OUT = {"eye": 4.0, "heart": 4.0, "muscle": 2.0}
@@ -27,7 +29,7 @@ _QUIET = 0.5
 def above(x: Array, sfreq: float, edge: float) -> Array:
     """What lies above a frequency or, in a slow recording, in the top fifth of its spectrum."""
     sections = signal.butter(4, min(edge, 0.4 * sfreq), "highpass", fs=sfreq, output="sos")
-    return signal.sosfiltfilt(sections, x, padlen=0)
+    return sosfiltfilt(sections, x, padlen=0)
 
 
 def backgrounds(sources: Array, kinds: Array, sfreq: float) -> tuple[Array, Array]:
@@ -40,10 +42,8 @@ def backgrounds(sources: Array, kinds: Array, sfreq: float) -> tuple[Array, Arra
     freqs, _, cells = signal.spectrogram(sources, sfreq, "hann", n, n // 2, detrend=False)
     inside = (freqs > 1) & (freqs < min(90, 0.45 * sfreq))
     # The power of noise in one cell is exponentially distributed, so a quantile gives its mean.
-    freqs, quiet = (
-        freqs[inside],
-        np.quantile(cells[:, inside], _QUIET, axis=2) / -np.log(1 - _QUIET),
-    )
+    quiet = np.quantile(cells[:, inside], _QUIET, axis=2) / -np.log(1 - _QUIET)
+    freqs = freqs[inside]
     muscle = kinds == "muscle"
     typical = np.median(quiet if muscle.all() else quiet[~muscle], axis=0)
     level = (quiet[muscle] / typical)[:, freqs < MUSCLE_FROM].mean(axis=1, keepdims=True)
@@ -51,9 +51,7 @@ def backgrounds(sources: Array, kinds: Array, sfreq: float) -> tuple[Array, Arra
     return freqs, quiet
 
 
-def artefacts_in(
-    sources: Array, kinds: Array, freqs: Array, backgrounds: Array, sfreq: float
-) -> Array:
+def artefacts_in(sources: Array, fit: xr.Dataset, sfreq: float) -> Array:
     """The part of each component's time course that stands out from its background.
 
     As many rows follow, which hold only the top of those parts' spectra.
@@ -62,9 +60,9 @@ def artefacts_in(
     frames = {"fs": sfreq, "nperseg": n, "noverlap": 3 * n // 4, "scaling": "psd"}
     centred = sources - np.median(sources, axis=1, keepdims=True)
     own, _, spectrograms = signal.stft(centred, boundary="even", **frames)
-    for cells, kind, background in zip(spectrograms, kinds, backgrounds, strict=True):
+    for cells, kind, usual in zip(spectrograms, fit["kind"].values, fit["background"], strict=True):
         power = ndimage.uniform_filter(2 * np.abs(cells) ** 2, 3)
-        excess = np.maximum(power / np.interp(own, freqs, background)[:, None], 1)
+        excess = np.maximum(power / np.interp(own, fit["background_freq"], usual)[:, None], 1)
         if kind == "muscle":
             excess[own < MUSCLE_FROM] = 1
         # Muscle can last, so it is turned down to the background's power and leaves no hole.
