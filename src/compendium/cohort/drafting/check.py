@@ -16,7 +16,7 @@ from compendium.cohort.drafting.summaries import HeaderSummary
 from compendium.cohort.preparing.channel_check import misspelt_channels
 from compendium.cohort.preparing.events import answers_to, matches
 from compendium.cohort.preparing.marking import marked
-from compendium.cohort.preparing.prepare import preflight
+from compendium.cohort.preparing.prepare import Fatal, preflight
 from compendium.cohort.preparing.runs import Run
 from compendium.cohort.readers import read
 from compendium.cohort.settings.overrides import NO_OVERRIDE
@@ -77,9 +77,9 @@ class _Files:
             self.headers.append(HeaderSummary.of(loaded.signal, loaded.states))
             loaded = marked(loaded, self.study.overrides.get(source.name, NO_OVERRIDE))
             found = preflight(loaded, self.study)
-            for text in (*loaded.notes, *(text for text in found if not text.fatal)):
+            for text in (*loaded.notes, *(text for text in found if not isinstance(text, Fatal))):
                 self.notes.setdefault(text, []).append(source.name)
-            if fatal := [text for text in found if text.fatal]:
+            if fatal := [text for text in found if isinstance(text, Fatal)]:
                 raise InputError(fatal[0])
             self._use(loaded, [replace(each, sources=(source,)) for each in recordings])
         except InputError as error:

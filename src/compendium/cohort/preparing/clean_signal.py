@@ -120,9 +120,8 @@ def _standardized(data: Any) -> Any:
     types = {label: kinds.get(role, "misc") for label, role in zip(labels, roles, strict=True)}
     signal = data.copy().set_channel_types(types, on_unit_change="ignore")
     taken = set(data.ch_names) - set(labels)
-    return signal.rename_channels(
-        {old: new for old, new in zip(labels, names, strict=True) if new not in taken}
-    )
+    renamed = {old: new for old, new in zip(labels, names, strict=True) if new not in taken}
+    return signal.rename_channels(renamed)
 
 
 def _write(run: Run, cleaned: Any) -> None:

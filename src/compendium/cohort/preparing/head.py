@@ -57,9 +57,8 @@ def interpolation(good: list[str], bad: list[str], places: Places) -> Array:
 def laplacian(names: list[str], places: Places) -> Array:
     """The weights of the surface Laplacian, which turn µV into µV/cm²."""
     raw = as_raw(np.eye(len(names)), names, places)
-    density = mne.preprocessing.compute_current_source_density(
-        raw, (*_CENTRE, HEAD_RADIUS), verbose="error"
-    )
+    sphere = (*_CENTRE, HEAD_RADIUS)
+    density = mne.preprocessing.compute_current_source_density(raw, sphere, verbose="error")
     return density.get_data() / _CM2_PER_M2
 
 

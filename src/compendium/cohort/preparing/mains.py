@@ -19,7 +19,9 @@ def find_mains(pieces: Sequence[Array], sfreq: float) -> list[float]:
     The second and third harmonics count too, since an amplifier's notch removes only the first.
     """
     freqs = np.fft.rfftfreq(n := round(4 * sfreq), 1 / sfreq)
-    power = np.asarray(sum(signal.periodogram(piece, sfreq, "hann", n)[1] for piece in pieces))
+    taper = signal.get_window("hann", pieces[0].shape[1])
+    centred = (piece - piece.mean(axis=1, keepdims=True) for piece in pieces)
+    power = np.asarray(sum(np.abs(np.fft.rfft(x * taper, n)) ** 2 for x in centred))
     # By chance, a mean over k pieces varies by one part in the root of k.
     least = 1 + max(5 / np.sqrt(len(pieces)), 0.5)
     lines = {mains: harmonics([mains], sfreq)[:3] for mains in (50.0, 60.0)}

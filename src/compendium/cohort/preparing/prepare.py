@@ -116,20 +116,11 @@ def _chosen(values: Array, indices: list[int]) -> Array:
     return chosen
 
 
-class Problem(str):
-    """A sentence on what is wrong with a run."""
-
-    fatal = False
-    """Whether the run cannot be used at all."""
+class Fatal(str):
+    """A sentence on why a run cannot be used at all."""
 
 
-class Fatal(Problem):
-    """A sentence on why a run cannot be used."""
-
-    fatal = True
-
-
-def preflight(loaded: Loaded, study: Study) -> list[Problem]:
+def preflight(loaded: Loaded, study: Study) -> list[str]:
     """What a run's header shows to be wrong for this study, without reading its samples."""
     try:
         run = Run(loaded, study)
@@ -150,7 +141,7 @@ def preflight(loaded: Loaded, study: Study) -> list[Problem]:
     ]
     if study.sources:
         problems.append(sparse_cap(len(run.usable)))
-    return [Problem(text) for text in problems if text]
+    return [text for text in problems if text]
 
 
 @contextmanager
@@ -226,9 +217,8 @@ def _pool(
     room = sum(len(run.windows.starts) for run, _ in runs)
     windows = _allocate(min(room, most_windows or room), width, first.windows.n_out)
     room = sum(len(run.trials.starts) for run, _ in runs if run.trials)
-    trials = _allocate(
-        min(room, most_trials or room), width, first.trials.n_out if first.trials else 0
-    )
+    length = first.trials.n_out if first.trials else 0
+    trials = _allocate(min(room, most_trials or room), width, length)
     used = 0
     names: list[str] = []
     for run, row in runs:

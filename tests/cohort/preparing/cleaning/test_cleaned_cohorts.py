@@ -5,7 +5,7 @@ from compendium import InputError
 from compendium.cohort.base.recording import Loaded
 from compendium.cohort.preparing.cleaning import fit
 from compendium.cohort.preparing.cleaning.repair import note_on
-from compendium.cohort.preparing.prepare import preflight
+from compendium.cohort.preparing.prepare import Fatal, preflight
 from compendium.cohort.settings.study import Study
 from compendium.publish.sections.methods_text import methods_paragraphs
 
@@ -164,5 +164,5 @@ def test_the_header_shows_what_is_fatal_and_what_is_only_worth_a_note(scalp):
     study = {"recordings": "-", "clean": "auto", "bands": {"slow": [0.5, 4], "alpha": [8, 13]}}
     (note,) = preflight(loaded, Study(**study))
     (fault,) = preflight(loaded, Study(**study, reference="linked ears"))
-    assert (note.fatal, fault.fatal) == (False, True)
+    assert (isinstance(note, Fatal), isinstance(fault, Fatal)) == (False, True)
     assert "slow will lose power to clean.drift" in note

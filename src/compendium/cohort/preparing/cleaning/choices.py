@@ -52,9 +52,7 @@ def chosen(fit: xr.Dataset, override: Override, known: list[xr.Dataset]) -> xr.D
             raise OverrideError(f"there is no component {override.components[0]}: no ICA was run")
         return fit
     known = [fit, *(each for each in known if "kind" in each)]
-    now = {
-        number: _now(number, fit, known, override.decomposition) for number in override.components
-    }
+    now = {n: _now(n, fit, known, override.decomposition) for n in override.components}
     remove = fit["component"].isin([now[number] for number in override.remove_components])
     keep = fit["component"].isin([now[number] for number in override.keep_components])
     if (keep & (fit["evidence"] == PULSE)).any():

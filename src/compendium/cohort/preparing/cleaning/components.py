@@ -72,7 +72,7 @@ def find_artefacts(
     unmixing = weights @ average
     xyz = np.array([places[name] for name in placed])
     sources = unmixing @ x
-    chances = iclabel.probabilities(np.linalg.pinv(weights), sources, xyz, round(sfreq))
+    chances = iclabel.probabilities(linalg.pinv(weights), sources, xyz, round(sfreq))
     sizes = sources.std(axis=1, keepdims=True)
     unmixing /= sizes
     sources /= sizes
@@ -171,7 +171,7 @@ def _tilt(sources: Array, sfreq: float) -> Array:
 
     The lower quartile over frequencies counts, since muscle is broad and a rhythm is not.
     """
-    freqs, density = signal.welch(sources, sfreq, nperseg=round(sfreq))
+    freqs, density = signal.welch(sources.astype(np.float32), sfreq, nperseg=round(sfreq))
     typical = np.median(density, axis=0)
     recorded = typical > 1e-3 * typical[20]
     fast, slow = (
@@ -188,4 +188,4 @@ def _likeness(sources: Array, eyes: Array, sfreq: float) -> Array:
     if not len(eyes):
         return np.zeros(len(sources))
     slow = butterworth(np.vstack([sources, eyes]), sfreq, (0, 8))
-    return np.abs(np.corrcoef(slow)[: len(sources), len(sources) :]).max(axis=1)
+    return np.abs(np.atleast_2d(np.corrcoef(slow)))[: len(sources), len(sources) :].max(axis=1)

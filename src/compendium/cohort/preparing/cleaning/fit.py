@@ -209,7 +209,7 @@ class Fitter:
         elif (count := n_components(pieces[:, placed])) < _FEWEST_COMPONENTS:
             why = f"its channels hold fewer than {_FEWEST_COMPONENTS} independent signals"
         else:
-            has_pulse = (lambda _: False) if has_ecg else self._pulse_test(names)
+            has_pulse = self._pulse_test(names, has_ecg)
             given = pieces, eyes, self.rate, names, places, count, self.study.seed, has_pulse
             return self._with_backgrounds(find_artefacts(*given))
         self.why_no_ica = why
@@ -264,10 +264,11 @@ class Fitter:
                 self.notes.append(f"{name} shows too few heartbeats to remove them")
         return np.array([], dtype=np.int64)
 
-    def _pulse_test(self, names: list[str]) -> Callable[[Array], bool]:
+    def _pulse_test(self, names: list[str], has_ecg: bool) -> Callable[[Array], bool]:
         """A test of whether a weighted sum of these channels beats like a heart."""
         timeline = self.timeline
-        if timeline.epoch:  # their events repeat evenly, and their beats do not
+        # An ECG is better evidence. In epochs the events repeat evenly, and the beats do not.
+        if has_ecg or timeline.epoch:
             return lambda _: False
         start, x = next(self._blocks(names))
         x = x[:, : round(_PULSE_SECONDS * timeline.sfreq)]

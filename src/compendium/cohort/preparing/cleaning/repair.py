@@ -2,7 +2,6 @@
 
 from collections import Counter
 from functools import partial
-from itertools import compress
 
 import numpy as np
 import xarray as xr
@@ -35,7 +34,7 @@ def repaired(montage: Montage, fit: xr.Dataset, sfreq: float) -> Montage:
     heartbeat = None
     if "beats" in fit:
         heartbeat = Heartbeat(fit["beats"].values.astype(np.int64), fit["beat"].values[used])
-    needed = list(compress(fit["input"].values.tolist(), used))
+    needed = fit["input"].values[used].tolist()
     return Montage(needed, montage.outputs, weights[:, used], components, heartbeat)
 
 
