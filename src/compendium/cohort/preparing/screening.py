@@ -34,9 +34,9 @@ class Faults:
         self.constant = self._scan(scalp, others, reject)
         """The channels that never change."""
 
-    def hits(self, spans: Spans, reason: str, channels: Sequence[str]) -> Mask:
+    def hits(self, spans: Spans, reason: str, channel: str = _EVERY, *more: str) -> Mask:
         """Which spans overlap a fault of one kind, in one of these channels."""
-        begins, ends = self._edges([reason], channels)
+        begins, ends = self._edges([reason], [channel, *more])
         # A span overlaps a fault if more faults begin before its end than end by its start.
         begun = np.searchsorted(begins, spans.starts + spans.length, "left")
         return begun > np.searchsorted(ends, spans.starts, "right")
@@ -45,7 +45,7 @@ class Faults:
         """Why each span is unusable for these channels; empty where it is not."""
         why = np.full(len(spans.starts), "", dtype=object)
         for reason in reversed(REASONS):
-            why[self.hits(spans, reason, [_EVERY, *channels])] = reason
+            why[self.hits(spans, reason, _EVERY, *channels)] = reason
         why[spans.starts < self._timeline.start] = "edge"
         why[spans.starts + spans.length > self._timeline.stop] = "edge"
         return why
@@ -54,7 +54,7 @@ class Faults:
         """The channels that are faulty in over half of the windows where another one works."""
         # The other reasons concern all channels at once, so they blame none.
         kinds = ("missing", "flat", "clipped")
-        hit = np.array([[self.hits(spans, kind, [name]) for kind in kinds] for name in channels])
+        hit = np.array([[self.hits(spans, kind, name) for kind in kinds] for name in channels])
         faulty = hit.sum(axis=1) > 0
         fair = (self.reasons(spans, []) == "") & ~faulty.all(axis=0)
         return {

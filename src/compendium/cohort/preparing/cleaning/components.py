@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -123,7 +124,7 @@ def _decompose(x: Array, count: int, seed: int) -> Array:
     whitening = whitening_of(x, count)
     white = whitening @ x[:, :: -(-x.shape[1] // _MOST_SAMPLES)]
     model = {"ortho": False, "extended": True, "whiten": False, "check_fun": False}
-    unmixing = None
+    unmixing: Any = None
     with warnings.catch_warnings():
         # Nearly Gaussian components never settle. Artefacts are far from Gaussian, and do early.
         warnings.filterwarnings("ignore", "Picard did not converge")
