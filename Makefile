@@ -1,11 +1,15 @@
 PYTHON ?= python3
 STUDY ?= demo
+FETCH ?= yes
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
 .PHONY: book test quick lint bench lab data install
 
-book: $(INSTALLED)  ## Build the book, and print the page to open
+book: $(INSTALLED)  ## Build the book, and print the page to open; FETCH=no downloads no recordings
+ifneq ($(FETCH),no)
+	@$(BIN)/compendium fetch --if-needed || echo "Building without them. To skip the download: make book FETCH=no"
+endif
 	$(BIN)/compendium build "$(STUDY)"
 
 test: $(INSTALLED)  ## Every test
@@ -32,7 +36,7 @@ data: $(INSTALLED)  ## Download the public recordings that the lessons use
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml constraints.txt
+$(INSTALLED): pyproject.toml constraints.txt CITATION.cff
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt uv

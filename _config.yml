@@ -13,6 +13,7 @@ parse:
 bibtex_bibfiles: [references.bib]
 
 # With the address of a public repository here, each chapter gets a button that opens it on Binder.
+# The workflow that publishes the book fills it in.
 repository:
   url: ""
   branch: main

@@ -97,10 +97,10 @@ def blinks(samples, rng):
 
 
 def write_subject(folder, subject, ends, conditions, rng, channels=64, blinking=False):
-    """One file for each condition, whose settings are ``seconds``, ``linked`` and ``gain``.
+    """One file for each condition, whose settings are ``seconds``, ``linked`` and ``gains``.
 
     Both ends have an alpha rhythm. If they are linked, the second follows the first by a quarter
-    of a cycle. ``gain`` multiplies the amplitude of the first.
+    of a cycle. ``gains`` multiply their amplitudes.
     """
     others = patterns(near_the_atlas(BACKGROUND, 12, rng), rng)
     planted = patterns(ends, rng)
@@ -110,7 +110,7 @@ def write_subject(folder, subject, ends, conditions, rng, channels=64, blinking=
         if settings.get("linked"):
             second = 0.8 * np.roll(first, 3) + 0.6 * second
         x = others @ pink(others.shape[1], samples, rng)
-        x += planted @ [settings.get("gain", 1) * first, second]
+        x += (planted * settings.get("gains", 1)) @ [first, second]
         x *= 15 / np.sqrt(np.mean(others**2) * BACKGROUND) / 0.27  # about 15 µV of background
         x += rng.normal(0, 1.5, x.shape)
         if blinking:
@@ -179,11 +179,14 @@ def null(pool=60, size=10, draws=200):
 
 
 def power(cohorts=4, size=8):
-    """What the networks' means make of a new link, and of a source that only grows stronger."""
+    """What the networks' means make of a strong link, and of a source that only grows stronger."""
     cases = {
-        "a link appears": ({"gain": 2}, {"gain": 2, "linked": True}),
-        "an unlinked source triples": ({}, {"gain": 3}),
-        "a linked source triples": ({"linked": True}, {"linked": True, "gain": 3}),
+        "a link appears": ({"gains": 3}, {"gains": 3, "linked": True}),
+        "an unlinked source triples": ({"gains": (1, 3)}, {"gains": 3}),
+        "a linked source triples": (
+            {"linked": True, "gains": (1, 3)},
+            {"linked": True, "gains": 3},
+        ),
     }
     for case, (a, b) in cases.items():
         found = []

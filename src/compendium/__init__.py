@@ -6,8 +6,10 @@ the package is quick.
 
 import lazy_loader
 
-from compendium import _moved
+from compendium import _moved, resources
 
-__version__ = "0.1.0"
+__version__ = (
+    resources.bundled("CITATION.cff").read_text("utf-8").split("\nversion: ")[1].split()[0]
+)
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 _moved.install()

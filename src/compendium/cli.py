@@ -192,10 +192,14 @@ def fetch(
     dataset: Annotated[
         str | None, typer.Argument(help="A whole dataset. Default: the lessons' few recordings.")
     ] = None,
+    needed: Annotated[bool, typer.Option("--if-needed", help="Not if they are at hand.")] = False,
 ) -> None:
     """Download public recordings into the cache."""
     from compendium.cohort.discovery import datasets, samples
 
+    if needed and not dataset and all(map(samples.sample_path, samples.SAMPLES)):
+        return
+    typer.echo(f"Downloading {dataset or 'about 30 MB of public EEG for the lessons'}.")
     with _without_traceback():
         folder = datasets.fetch(dataset) if dataset else samples.fetch_samples()
     typer.echo(f"The recordings are in {folder}")

@@ -51,6 +51,7 @@ class TestInstalled:
         _, from_wheel, from_git = installed
         assert from_wheel == from_git
         assert Path("_bundled", "_config.yml") in from_wheel
+        assert (installed[0] / f"compendium-{compendium.__version__}.dist-info").is_dir()
         for folder in ("notebooks", "book", "data"):
             files = [p for p in (ROOT / folder).rglob("*.*") if ".ipynb_checkpoints" not in p.parts]
             assert {"_bundled" / p.relative_to(ROOT) for p in files} <= set(from_wheel)
@@ -90,7 +91,8 @@ def test_the_project_files_agree():
     assert python.startswith(f"python{project['requires-python']},<")
     assert pip == {"pip": ["--constraint constraints.txt", "--editable ."]}
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_bytes())
-    assert citation["version"] == project["version"] == compendium.__version__
+    assert citation["version"] == compendium.__version__
+    assert "version" not in project
     assert citation["license"] == project["license"]
 
 

@@ -23,7 +23,7 @@ def test_the_released_study_files_load(released):
 
 @pytest.mark.slow
 def test_an_output_folder_of_a_release_opens_and_keeps_its_rows(
-    released, command, write_fif, write_study, noise, tmp_path
+    released, command, write_fif, write_study, noise, tmp_path, capsys
 ):
     for i in range(3):
         marks = [(onset, 0, "go") for onset in range(2, 18, 2)]
@@ -38,6 +38,8 @@ def test_an_output_folder_of_a_release_opens_and_keeps_its_rows(
 
     cohort = compendium.Cohort(study, out)
     write_outputs(cohort)
+    write_outputs(compendium.Cohort(study, out))
+    assert capsys.readouterr().err.count("The results of release 0.1.0 were recomputed") == 1
 
     assert {path: path.read_bytes() for path in stored} == stored
     for path in stored:

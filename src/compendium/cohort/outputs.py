@@ -6,7 +6,7 @@ import json
 import platform
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
+from compendium import __version__
 from compendium.cohort.base import page_files
 from compendium.cohort.base.encodings import legible
 from compendium.cohort.base.files import CACHE, remove_partial, write_csv, write_file
@@ -29,12 +30,16 @@ if TYPE_CHECKING:
     from compendium.cohort.results import Cohort
 
 PACKAGES = (
-    *("compendium", "numpy", "scipy", "pandas", "xarray", "mne", "mne-bids", "numba"),
+    *("numpy", "scipy", "pandas", "xarray", "mne", "mne-bids", "numba"),
     *("pywavelets", "pingouin", "nolds", "networkx", "scikit-learn", "python-picard"),
     *("matplotlib", "seaborn", "dask", "papermill", "jupyter-book", "statsmodels", "nilearn"),
 )
 _ABANDONED = 600
 """Seconds after which a partly written file is taken for the remains of a killed run."""
+_UPGRADED = (
+    "The results of release {old} were recomputed, because {new} corrects some values: the "
+    "manual's section on upgrades says which."
+)
 _FEW_CHANNELS = (
     "no region has enough channels. If the caps differ, list their shared channels under channels"
 )
@@ -98,10 +103,21 @@ def fill_store(cohort: Cohort, also: Iterable[str] = ()) -> None:
     """
     names = [*inputs_of_tests(cohort), "artefacts", "indicators", *also]
     others = {each.planner: inputs_of_tests(each) for each in cohort.alternatives.values()}
+    already = len(cohort.computed)
     cohort.planner.ensure(names, last=True, beside=others)
+    stored_by = _stored_version(cohort.out)
+    if len(cohort.computed) > already and stored_by != __version__:
+        print(_UPGRADED.format(old=stored_by, new=__version__), file=sys.stderr)
     if not (cohort.out / "tables" / "measures.csv").exists():
         write_csv(cohort.out / "tables" / "quality.csv", cohort.quality)
     page_files.remove_outdated(cohort.out, cohort.fingerprint)
+
+
+def _stored_version(out: Path) -> str:
+    """The release that last wrote an output folder's tables, or this one if none did."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return str(json.loads((out / "provenance.json").read_bytes())["versions"]["compendium"])
+    return __version__
 
 
 def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
@@ -168,7 +184,8 @@ def _gaps(cohort: Cohort, name: str) -> Iterator[str]:
 
 def package_versions() -> dict[str, str]:
     """The versions of Python and of the packages that shape the results."""
-    return {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
+    own = {"python": platform.python_version(), "compendium": __version__}
+    return own | {name: version(name) for name in PACKAGES}
 
 
 def provenance(cohort: Cohort) -> dict[str, Any]:

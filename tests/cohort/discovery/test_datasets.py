@@ -239,3 +239,18 @@ def test_fetch_downloads_the_lessons_recordings_once(server, real_data):
         assert CliRunner().invoke(app, ["fetch"]).exit_code == 0
     assert sorted(server.asked) == sorted(files)
     assert all(map(sample_path, SAMPLES))
+
+
+def test_the_book_fetches_only_what_is_not_at_hand(server, real_data, monkeypatch):
+    from typer.testing import CliRunner
+
+    from compendium.cli import app
+
+    server.files = {}
+    failed = CliRunner().invoke(app, ["fetch", "--if-needed"])
+    assert failed.exit_code == 2
+    assert "Downloading about 30 MB" in failed.output
+    server.asked.clear()
+    monkeypatch.setenv("COMPENDIUM_DATA", str(real_data))
+    at_hand = CliRunner().invoke(app, ["fetch", "--if-needed"])
+    assert (at_hand.exit_code, at_hand.output, server.asked) == (0, "", [])
