@@ -6,6 +6,13 @@ random, twelve against twelve, and one side gets one fault. A false row is *trus
 ``p_study`` is below 0.05 and it has no caution.
 
 Each minute is measured once with the fault and once without. A split then only chooses rows.
+
+Of 20 splits, none had a trusted false row with blinks, glances, muscle, the heartbeat, bridges,
+gain, or noise in the reference or the electrodes, with cleaning or without. A model thought up the
+faults in ``unforeseen`` without seeing the indicators. At the first try, crossed leads passed in
+all 20 splits, and ``electrodes`` was added for them. They, a tremor and channels sampled in turn
+pass in none. A cap 1–2 cm too far back passes in 2, and in none with cleaning. With nothing
+planted, an indicator differed in 1 split, and in 3 with cleaning.
 """
 
 import sys

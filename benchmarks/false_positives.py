@@ -1,7 +1,48 @@
 """The false-positive rates that the manual gives, on simulated data.
 
-``python benchmarks/false_positives.py`` gives those of the page on statistics, and with the word
-``surrogates`` those of the surrogate test. Each takes a few minutes.
+``python benchmarks/false_positives.py`` gives those of the page on validation, and with the word
+``surrogates`` those of the surrogate test. Each takes a few minutes. The rates below are in
+percent, at a level of 5%.
+
+In the first table the groups' ages are 1.5 standard deviations apart, and the values and a score
+follow age alone. The effect of age equals the noise, or is four times as large where it is called
+steep. Each rate is over 10,000 cells. Welch's test on values free of age is the test of an
+interaction. The correlations are partial.
+
+| Subjects | Age ignored | Welch, free of age | ANCOVA | On ranks | Pearson | Spearman |
+|---|---|---|---|---|---|---|
+| 12 + 12 | 71.0 | 5.4 | 4.8 | 4.9 | 4.8 | 2.3 |
+| 8 + 24 | 66.6 | 5.3 | 4.7 | 4.7 | 5.1 | 2.9 |
+| 8 + 24, the 8 with three times the noise | 21.9 | 5.1 | 6.4 | 4.8 | 5.2 | 2.4 |
+| 12 + 12, a steep effect of age | 94.3 | 5.4 | 4.8 | 4.9 | 4.8 | 1.8 |
+| 40 + 40, a steep effect of age | 100.0 | 4.8 | 4.3 | 4.5 | 5.3 | 2.5 |
+
+The second table gives the share of 500 cohorts with any finding, each with two groups, two
+conditions and 60 correlated cells. The null rates have a standard error of about one point.
+
+| Subjects | `p_study` | Holm |
+|---|---|---|
+| 12 + 12 | 5.4 | 4.2 |
+| 4 + 4 | 4.2 | 2.4 |
+| 8 + 24, the 8 with three times the spread | 5.8 | 6.8 |
+| 8 + 24, skewed values | 4.0 | 4.8 |
+| 8 + 24, of unequal age, with the covariate | 4.0 | 5.4 |
+| 12 + 12, rank tests | 3.6 | 0.4 |
+| 12 + 12, with a true effect in 10 cells (power) | 53.2 | 49.6 |
+| The same, by rank tests | 23.2 | 8.8 |
+
+With a covariate and a score as well, `p_study` over all three tables found something in 5.0% of 300
+null cohorts of 12 + 12, and in 5.3% at 8 + 24 with three times the spread in the 8. Where the true
+effect was `smallest`, 4.5% to 5.4% of 4,000 studies called it `absent`.
+
+With the argument `classify`, the script classifies 200 cohorts of each kind. The true AUC is that
+of the fitted model in 4,000 new subjects.
+
+| Subjects | True AUC | Mean AUC | p < 0.05 | The 95% interval holds the truth |
+|---|---|---|---|---|
+| 10 + 10 | 0.50 | 0.52 | 7.0 | 95.0 |
+| 8 + 24, three recordings each | 0.50 | 0.52 | 2.0 | 98.0 |
+| 10 + 10, with a difference | 0.95 | 0.95 | 97.5 | 96.5 |
 """
 
 import sys

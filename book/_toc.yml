@@ -35,6 +35,7 @@ parts:
   - caption: Reference
     chapters:
       - file: manual/cohort
+      - file: manual/settings
       - file: manual/formats
       - file: manual/preparation
       - file: manual/measures
@@ -43,7 +44,6 @@ parts:
       - file: manual/sources
       - file: manual/statistics
       - file: manual/cautions
-      - file: manual/settings
       - file: manual/outputs
       - file: manual/studies
       - file: manual/reproducing

@@ -30,6 +30,7 @@ def test_init_writes_the_lines_that_the_guide_quotes(real_data, tmp_path):
     quoted = re.findall(r"(?s)```yaml\n(.*?)```", TEXT)[0]
     assert set(quoted.splitlines()) <= set(written.splitlines())
     assert "clean: auto" in written
+    assert "robustness: auto" in written
     assert re.search("blinks in 2.*mains in 2", written)
 
 
@@ -58,6 +59,7 @@ def test_the_table_of_measures_has_one_row_for_each():
 
 def test_every_row_of_the_validation_names_a_file_that_exists(pytestconfig):
     text = bundled("book", "manual", "validation.md").read_text("utf-8")
-    for row in re.findall(r"(?m)^\| (?!Method \|).*", text):
+    checks = text.partition("\n## ")[0]
+    for row in re.findall(r"(?m)^\| (?!Method \|).*", checks):
         named = re.findall(r"(?:tests|benchmarks)/[\w/]+\.py", row)
         assert named and all((pytestconfig.rootpath / name).is_file() for name in named), row

@@ -4,7 +4,13 @@ import pytest
 
 import compendium
 from compendium.publish.api import api_page, public_names, topic_pages
-from compendium.publish.reference import settings_page
+from compendium.publish.reference import PAGE, settings_page
+from compendium.resources import bundled
+
+
+def test_the_committed_page_of_settings_is_that_of_the_code():
+    remedy = "run: python -m compendium.publish.reference"
+    assert bundled("book", PAGE).read_text("utf-8") == settings_page(), remedy
 
 
 def test_settings_name_the_words_that_they_accept():

@@ -35,7 +35,9 @@ def guide_pictures(out: Path, state: str) -> Notebook:
     paths = [path for name in RECORDINGS if (path := sample_path(name))]
     if len(paths) < len(RECORDINGS):
         return {"cells": []}
-    study = re.findall(r"(?s)```yaml\n(.*?)```", bundled("book", PAGE).read_text("utf-8"))[-1]
+    study = re.findall(r"(?s)```yaml\n(.*?)```", bundled("book", PAGE).read_text("utf-8"))[1]
+    # No picture shows the alternatives, which would measure each recording twice more.
+    study = study.replace("robustness: auto\n", "")
     lesson = Lesson("guide", digest(state, study))
     if cells := lesson.restore(out):
         return {"cells": cells}

@@ -2,6 +2,8 @@
 
 A new kernel spends about five seconds on imports and on loading compiled code. Here only the first
 notebook pays for that. Each of the others starts with no variables, figures or history.
+
+``forget`` sees to that, and must learn of any other state that a chapter leaves in a module.
 """
 
 import json

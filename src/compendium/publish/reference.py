@@ -1,7 +1,11 @@
-"""The manual's page of study settings, generated from the code."""
+"""The manual's page of study settings, generated from the code.
 
-import inspect
+The page is committed, so that it can be read without building the book. A test fails if it is
+stale, and running this module writes it again.
+"""
+
 import json
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, Literal, get_args, get_origin
 
@@ -13,34 +17,43 @@ from compendium.cohort.base.section import Settings
 from compendium.cohort.registry import all_measures
 from compendium.cohort.settings.study import Study
 from compendium.cohort.settings.study_file import sections_in
-from compendium.publish.markup import escape
+from compendium.resources import bundled
+
+PAGE = "manual/settings.md"
+_OPENING = """\
+<!-- Do not edit: python -m compendium.publish.reference writes this page. -->
+
+# Study settings
+
+A [study file](cohort.md#the-study-file) is YAML. Only `recordings` is required, paths are relative
+to the file, and labels such as `007` or `no` stay text."""
 
 
 def settings_page() -> str:
-    """Every setting of a study file with its default, and every measure with its options."""
-    blocks = [
-        "# Study settings",
-        "A study file is YAML. Only `recordings` is required, paths are relative to the file, and "
-        "labels such as `007` or `no` stay text. See [an example](cohort.md).",
-        "## Top level",
-        *_fields(Study),
-    ]
+    """Every setting of a study file, and every option of a measure, with its default."""
+    blocks = [_OPENING, "## Top level", _listed(Study)]
     for name, field in Study.model_fields.items():
         for section in sections_in(field.annotation):
-            blocks += [f"## `{name}`", inspect.getdoc(section) or "", *_fields(section)]
-    blocks += [
-        "## Measures",
-        "List a measure under `measures`, and give its options as in `options: {plv: {trim: 0}}`.",
-    ]
-    for name, measure in all_measures().items():
-        unit = f", in {measure.unit}" if measure.unit else ""
-        per = "channel" if measure.kind == "channel" else f"{measure.kind} pair"
-        text = f"One value of {measure.label} per {per}{unit}. {measure.method}"
-        blocks += [f"### `{name}`", escape(text), *_fields(measure.options)]
-    return "\n\n".join(blocks) + "\n"
+            blocks += [f"## `{name}`", _listed(section)]
+    blocks += ["## Options of the measures", "Give them as in `options: {plv: {trim: 0}}`."]
+    return "\n\n".join([*blocks, _options()]) + "\n"
 
 
-def _fields(section: type[Settings]) -> Iterator[str]:
+def _listed(section: type[Settings]) -> str:
+    return "\n".join(f"- `{name}`: {text}" for name, text in _fields(section))
+
+
+def _options() -> str:
+    """Each option once, with the measures that share it."""
+    owners = defaultdict(list)
+    for measure in sorted(all_measures()):
+        for option in _fields(all_measures()[measure].options):
+            owners[option].append(f"`{measure}`")
+    lines = [f"- {', '.join(each)} – `{name}`: {text}" for (name, text), each in owners.items()]
+    return "\n".join(sorted(lines))
+
+
+def _fields(section: type[Settings]) -> Iterator[tuple[str, str]]:
     for name, field in section.model_fields.items():
         description = " ".join((field.description or "").split())
         choices = [f"`{choice}`" for choice in _choices(field.annotation)]
@@ -49,7 +62,7 @@ def _fields(section: type[Settings]) -> Iterator[str]:
             text += f" Choose from {', '.join(choices)}."
         if field.validation_alias:
             text += f" It may also be written `{name}`."
-        yield f"`{field.validation_alias or name}`\n: {text}{mark}{default or _default(field)}"
+        yield str(field.validation_alias or name), text + mark + (default or _default(name, field))
 
 
 def _choices(annotation: Any) -> list[Any]:
@@ -60,14 +73,17 @@ def _choices(annotation: Any) -> list[Any]:
     return [] if origin in (tuple, list) else [each for part in parts for each in _choices(part)]
 
 
-def _default(field: FieldInfo) -> str:
+def _default(name: str, field: FieldInfo) -> str:
     if field.is_required():
         return " Required."
     if sections_in(field.annotation) and not isinstance(field.default, str):
-        return " Its settings are below."
+        return f" [More](#{name})."
     value = to_jsonable_python(field.get_default(call_default_factory=True))
     text = json.dumps(value, ensure_ascii=False).replace('"', "")
     return "" if value in (None, "", [], {}) else f" Default: `{text}`."
 
 
 __getattr__ = moved_names(__name__, api_page="publish.api")
+
+if __name__ == "__main__":
+    bundled("book", PAGE).write_text(settings_page(), encoding="utf-8")

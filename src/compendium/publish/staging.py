@@ -17,7 +17,6 @@ from compendium.publish.ledger import items_taught
 from compendium.publish.markup import directive
 from compendium.publish.notebooks import Notebook
 from compendium.publish.pages import FILES, files_of, page, relinked
-from compendium.publish.reference import settings_page
 from compendium.publish.summary import SIMULATED, Summary, write_summary
 from compendium.resources import bundled
 
@@ -59,7 +58,7 @@ def sources(
     else:
         details = _report_pages(cohort, executed, "report")
         texts |= {"summary.md": summary.text, **details, **topic_pages(executed)}
-        texts |= {"manual/settings.md": settings_page(), "manual/api.md": api_page()}
+        texts["manual/api.md"] = api_page()
         texts[guide.PAGE] = guide.illustrated(texts[guide.PAGE], pictures)
         texts["glossary.md"], lessons = terms.linked(texts["glossary.md"], executed)
         for name, notebook in lessons.items():

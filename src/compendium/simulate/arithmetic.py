@@ -2,6 +2,10 @@
 
 The thesis gives directions and p-values but no sizes. One arrow is planted as 2 dB of power, or
 0.1 of correlation: about what its unpaired test needs for p = 0.01 among these subjects.
+
+Smaller changes appear where none was planted, and paired tests detect them: the wavelet carries
+part of alpha into theta and beta, and a change in coherence alters how much power the average
+reference removes.
 """
 
 from collections import defaultdict

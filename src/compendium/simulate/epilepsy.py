@@ -10,6 +10,10 @@ locking. In gamma2 all of a region's channels are less alike throughout.
 What cannot be planted is a difference for one linear measure and not the other two, or for phase
 locking and not for coherence, so the cohort has findings that the paper lacks.
 ``compendium reproduce sakkalis2009 "Table III"`` counts them.
+
+In gamma2 the correlation is set by PLV, which leaves MDL coupling in OPR far above its published
+value. A simulated child also changes little between conditions, so tests within subjects find large
+differences that the paper does not report.
 """
 
 from functools import cache

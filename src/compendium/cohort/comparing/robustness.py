@@ -1,4 +1,9 @@
-"""``robustness.csv``, and whether each finding holds under the study's alternatives."""
+"""``robustness.csv``, and whether each finding holds under the study's alternatives.
+
+Keeping half of the effect is a convention. In ``eegmat`` as recorded, the fall of alpha during
+arithmetic is robust over P3, Pz, P4, O1 and O2, but not over the first three alone, where the
+Laplacian leaves 48% of it.
+"""
 
 from collections.abc import Mapping
 

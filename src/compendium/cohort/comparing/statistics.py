@@ -1,4 +1,8 @@
-"""``statistics.csv``, ``interactions.csv`` and ``correlations.csv``: every cell, tested."""
+"""``statistics.csv``, ``interactions.csv`` and ``correlations.csv``: every cell, tested.
+
+Effects and intervals describe means even under rank tests, so near the threshold an interval and a
+rank p can disagree.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,9 @@
-"""The result store: one NetCDF file per recording and result, named by what determines it."""
+"""The result store: one NetCDF file per recording and result, named by what determines it.
+
+A measure's file has the variables ``value``, ``n_windows``, ``halves`` (from the odd and the even
+windows) and one ``parameter_…`` for each parameter that it chose. Its attributes give ``subject``,
+``condition`` and ``format_version``.
+"""
 
 import json
 from hashlib import sha256

@@ -1,4 +1,9 @@
-"""From a study's settings to its subjects, groups, conditions and files."""
+"""From a study's settings to its subjects, groups, conditions and files.
+
+A listed level that no file has is an error if other levels are left out, since it is then probably
+misspelt. Levels that differ only in case or zeros are one label, but files for both ``007`` and
+``7`` are two subjects, with a note.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable

@@ -1,4 +1,9 @@
-"""The three ways to say where recordings are: a pattern, a BIDS root and a table of files."""
+"""The three ways to say where recordings are: a pattern, a BIDS root and a table of files.
+
+In BIDS, tasks or sessions become conditions when there are several; if both vary, the conditions
+are named like ``rest_pre``. Paths in a table of files start from the table's folder, or failing
+that from the study file's.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""Matching the subjects of the files with the rows of a table of participants."""
+"""Matching the subjects of the files with the rows of a table of participants.
+
+Without a telling heading, the subjects' column is one that matches at least four subjects in five.
+A subject that fits two rows, or a row that fits two subjects, is an error.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

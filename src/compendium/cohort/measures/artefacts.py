@@ -1,4 +1,10 @@
-"""Four artefacts of a recording's analysed windows, in the units that ``quality.csv`` gives."""
+"""Four artefacts of a recording's analysed windows, in the units that ``quality.csv`` gives.
+
+``blinks_per_minute`` counts large peaks at the foremost channels. ``mains_db`` is the higher of the
+lines at 50 and 60 Hz over the spectrum beside it, and ``muscle_db`` the median density at 25–45 Hz
+over that at 4–20 Hz. ``drift_uv`` is the root mean square of what is slower than 0.5 Hz, and is in
+µV/cm² under ``reference: csd``.
+"""
 
 import numpy as np
 import xarray as xr

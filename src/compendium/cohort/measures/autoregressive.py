@@ -1,4 +1,14 @@
-"""Cohort measures that rest on autoregression: ``ar_coh``, ``pdc``, ``trgc`` and ``mdl``."""
+"""Cohort measures that rest on autoregression: ``ar_coh``, ``pdc``, ``trgc`` and ``mdl``.
+
+An average reference, an interpolated channel or a removed component makes one channel a combination
+of the others, and least squares then has no unique solution. So ``pdc`` shrinks the covariances
+between channels, in all recordings alike. That weakens true links a little, and can add weak
+reverse ones. Its stored result has the model's rate, order, rank, largest pole (``radius``, stable
+below 1), whiteness p-value and the ``sampling_error`` of an absent link.
+
+``mdl`` counts a saving below the cost of one parameter as 0, so it underestimates weak coupling,
+and a delay shorter than one over the band's width has no direction.
+"""
 
 from fractions import Fraction
 from typing import Literal

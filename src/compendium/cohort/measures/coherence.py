@@ -2,6 +2,9 @@
 
 The *floor* is the coherence that independent signals have by chance: one over the number of
 segments. A *pooled* measure uses all of a recording's windows at once.
+
+In a wide band, the phase of a long delay can pass through half a cycle. The imaginary parts then
+have opposite signs, and partly cancel in ``imcoh``.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""Further readings of the cross-spectrum: ``msc_multitaper``, ``dwpli``, ``psi`` and ``mim``."""
+"""Further readings of the cross-spectrum: ``msc_multitaper``, ``dwpli``, ``psi`` and ``mim``.
+
+``psi`` is not divided by its standard deviation, and grows with a band's width, so its values in
+different bands cannot be compared.
+"""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,10 @@
-"""The network between the regional components of each recording."""
+"""The network between the regional components of each recording.
+
+ICA runs on the broadband signal, so slow drifts should be filtered out, and its components are not
+screened for artefacts. No link is tested, because the mixing that ICA leaves behind exceeds the
+time-shifted floor: in the ``demo`` study, a link from the frontal to the right temporal region that
+was never planted is about as strong as the planted one to the left.
+"""
 
 import numpy as np
 import xarray as xr

@@ -1,4 +1,8 @@
-"""Stored surrogate tests: of chosen channel pairs, and of some windows' stationarity."""
+"""Stored surrogate tests: of chosen channel pairs, and of some windows' stationarity.
+
+Windows that seem not to be stationary are counted and not dropped, since most windows of waking EEG
+may be flagged.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 

@@ -1,4 +1,8 @@
-"""Wavelet coherence as the cohort measure ``wtc``."""
+"""Wavelet coherence as the cohort measure ``wtc``.
+
+Frequencies below 3.4 divided by the window's seconds are left out. The floor is higher at a sharp
+spectral peak, so a change in the sharpness of a rhythm can move ``wtc``.
+"""
 
 from typing import Any, Literal
 

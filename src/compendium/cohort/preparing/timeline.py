@@ -3,6 +3,9 @@
 A *run* is one of a recording's sources. Its *timeline* numbers its samples in order, whether the
 file is continuous or holds epochs. A *splice* is a point where time jumps, as between two epochs.
 *Spans* are the places on a timeline of its windows, or of its trials.
+
+A trial starts on one of the file's own samples, so after resampling its times can be off by up to
+half of one.
 """
 
 from collections.abc import Iterable

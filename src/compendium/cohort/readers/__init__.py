@@ -1,4 +1,10 @@
-"""Reading a recording in any format into MNE's objects, in volts and with standard names."""
+"""Reading a recording in any format into MNE's objects, in volts and with standard names.
+
+No window or trial spans an interruption. What marks one is a late data record in EDF+D, the rise of
+bit 16 of BioSemi's Status, BrainVision's ``New Segment`` or ``DC Correction``, a ``boundary`` in
+EEGLAB, FIF or ``events.tsv``, a new stretch in EGI, a disconnection in ANT Neuro, and in text and
+XDF a skip of the counter or a lasting jump of the clock.
+"""
 
 import re
 import warnings

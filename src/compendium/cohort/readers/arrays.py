@@ -1,4 +1,9 @@
-"""Arrays saved by NumPy and MATLAB. Nothing is ever unpickled."""
+"""Arrays saved by NumPy and MATLAB. Nothing is ever unpickled.
+
+The recording is the one large array of two or three dimensions, also inside a structure. The rate
+comes from a variable named like ``fs``, ``srate`` or ``sfreq``, and the names from one like
+``labels`` or ``ch_names``. Three dimensions are epochs.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""BIDS: finding recordings and their sidecars with mne-bids, and applying the sidecars."""
+"""BIDS: finding recordings and their sidecars with mne-bids, and applying the sidecars.
+
+``channels.tsv`` gives types and bad channels, and ``electrodes.tsv`` with ``coordsystem.json`` the
+positions. ``events.tsv`` replaces the file's events, unless it has no rows. A rate in ``eeg.json``
+that contradicts the file is an error.
+"""
 
 import json
 import re

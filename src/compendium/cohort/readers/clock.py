@@ -1,4 +1,7 @@
-"""The sampling rate and the gaps that a column of times or of sample numbers shows."""
+"""The sampling rate and the gaps that a column of times or of sample numbers shows.
+
+A loss that is shorter than the usual scatter of the stamps cannot be seen without a counter.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

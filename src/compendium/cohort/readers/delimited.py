@@ -1,4 +1,9 @@
-"""Recordings saved as text, with their channels in rows or in columns."""
+"""Recordings saved as text, with their channels in rows or in columns.
+
+The rate comes from a line such as ``Sample Rate = 250 Hz``, else from ``sfreq``, else from a column
+of times. OpenBCI's and Muse's exports are taken as µV. Mind Monitor writes too few rows a second by
+default, and such a file is refused.
+"""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,11 @@
-"""Delimited text as a grid of numbers: its separator, its decimal mark and where it starts."""
+"""Delimited text as a grid of numbers: its separator, its decimal mark and where it starts.
+
+The separator may be a comma, a semicolon, a tab, a bar or spaces, and the decimal mark a point or a
+comma. Empty cells, ``NaN`` and ``n/a`` are missing samples. Any other text among the numbers, or a
+row of another width, is an error that gives the line. A single column that holds every channel
+needs ``reading.channel_names``, and ``reading.orientation``: ``rows`` if the channels follow one
+another whole, or ``columns`` if they alternate.
+"""
 
 import csv
 import re

@@ -1,4 +1,8 @@
-"""What text and arrays may leave unsaid: which way round they lie, their names and their rate."""
+"""What text and arrays may leave unsaid: which way round they lie, their names and their rate.
+
+Without labels, the shorter axis holds the channels if it has at most 300 entries, and the other has
+more than 300 and is at least four times as long.
+"""
 
 from collections.abc import Sequence
 

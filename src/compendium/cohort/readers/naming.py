@@ -1,4 +1,8 @@
-"""Giving a file's channels their standard names and their types."""
+"""Giving a file's channels their standard names and their types.
+
+A channel with an unknown name is analysed if ``base.channels`` counts it as scalp, a BIDS sidecar
+types it as EEG, or the file gives it a location. Otherwise it is set aside, with a note.
+"""
 
 import re
 from collections import Counter

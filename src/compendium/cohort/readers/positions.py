@@ -1,4 +1,9 @@
-"""Where a file's electrodes are: by its own account, a sidecar's, or a cap that MNE knows."""
+"""Where a file's electrodes are: by its own account, a sidecar's, or a cap that MNE knows.
+
+``reading.montage`` outranks ``electrodes.tsv``, which outranks the file. A sphere is fitted to the
+positions, and its equator is drawn as the ring through Fpz, T7 and Oz. Positions that lie in a
+plane, or whose nose points the wrong way, are ignored with a note.
+"""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,4 +1,7 @@
-"""EDF+ files of annotations, such as sleep stages, beside recordings in other formats."""
+"""EDF+ files of annotations, such as sleep stages, beside recordings in other formats.
+
+Their times are placed by the date and time at which each of the two files starts.
+"""
 
 from datetime import datetime, timedelta
 from pathlib import Path

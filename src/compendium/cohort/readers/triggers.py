@@ -1,4 +1,9 @@
-"""Events and states from a channel of codes."""
+"""Events and states from a channel of codes.
+
+Codes that were scaled like a voltage are made whole again. A port may rest at a level other than
+zero, which then counts as zero: 129 on a rest of 128 is code 1. Where buttons share the port,
+``reading.trigger_mask`` keeps only the code's bits.
+"""
 
 import re
 from itertools import pairwise

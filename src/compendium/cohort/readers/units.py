@@ -1,4 +1,8 @@
-"""Bringing samples to volts, and noticing when they cannot be EEG."""
+"""Bringing samples to volts, and noticing when they cannot be EEG.
+
+A typical amplitude that no EEG has shows a wrong unit or sample width, so it is refused wherever
+the unit came from. One that is merely unusual gets a note.
+"""
 
 from typing import Any
 

@@ -1,4 +1,8 @@
-"""A cohort's networks: which matrices are comparable, what describes them, and their files."""
+"""A cohort's networks: which matrices are comparable, what describes them, and their files.
+
+For n nodes, small-worldness uses 1,000 / n random graphs, and never fewer than 10. They are drawn
+from the study's seed alone, so equal networks get equal values.
+"""
 
 from __future__ import annotations
 

@@ -4,6 +4,9 @@ A component holds some EEG beside its artefact. Subtracting all of it takes that
 channel at once, which costs a rank and couples the channels, in every band, and only in the
 recordings that had the artefact. So a component is subtracted where it stands above its
 *background*: the spectrum that it would have if it were EEG alone.
+
+Artefacts are subtracted in the file's own reference, from the ears too, and the study's reference
+comes after.
 """
 
 import numpy as np

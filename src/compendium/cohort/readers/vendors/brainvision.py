@@ -1,4 +1,9 @@
-"""BrainVision. MNE passes over several keys that say how the samples lie, so they are read here."""
+"""BrainVision. MNE passes over several keys that say how the samples lie, so they are read here.
+
+Equal segments with a ``Time 0`` become epochs, less those marked as bad. Averages, spectra and
+headers inside the samples are refused. So is a header that names the samples of another existing
+recording, because renamed files would otherwise give one subject another's data.
+"""
 
 import re
 from datetime import datetime

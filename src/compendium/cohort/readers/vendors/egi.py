@@ -1,4 +1,8 @@
-"""EGI's files. MNE fills the pauses of an MFF folder with zeros, and ignores its segments."""
+"""EGI's files. MNE fills the pauses of an MFF folder with zeros, and ignores its segments.
+
+Segments become epochs named by their category, less those marked as bad. A channel that is bad in
+any of the others is dropped. Averages are refused.
+"""
 
 from contextlib import redirect_stdout
 from functools import partial
