@@ -35,7 +35,7 @@ from compendium.cohort.tabulating import tables
 from compendium.cohort.tabulating.blocks import ALONE, block_table, half_tables, in_blocks
 from compendium.cohort.tabulating.evidence import evidence_table
 from compendium.cohort.tabulating.measured import Measured
-from compendium.cohort.tabulating.notes import Note, limits_of_sources, lost_under, mismatches
+from compendium.cohort.tabulating.notes import Note, lost_under, mismatches
 from compendium.errors import InputError
 from compendium.wording import joined
 
@@ -81,10 +81,8 @@ class Cohort(Measured):
         """
         notes = [
             *(Note(text, "listing") for text in self.inventory.notes),
-            *mismatches(self.electrodes),
+            *mismatches(self),
         ]
-        if self.study.sources:
-            notes += [Note(text, "sources") for text in limits_of_sources(self)]
         if self.study.robustness and not self._usable_alternatives():
             notes.append(
                 Note("This cap allows no other reference, so robustness is unknown.", "robustness")
@@ -327,7 +325,8 @@ class Cohort(Measured):
             if all(self.positions.get(each, (0, 0))[1] < _BACK for each in region.channels)
         )
         rows = with_cautions(rows, self.evidence, self.study, self.design, behind)
-        rows = tables.with_sizes(rows, self.regions, len(self.common_channels))
+        noun = "place" if self.study.sources else "channel"
+        rows = tables.with_sizes(rows, self.regions, len(self.common_channels), noun)
         rows = with_robust(rows, self.robustness, self.study.statistics.alpha)
         return with_icc(rows, self.reliability, self.design)
 

@@ -29,6 +29,7 @@ UNREPLICATED = (
     "Each condition comes from its own files, and two files of one person differ even in the same "
     "task. So this describes these recordings, and is no test of the conditions."
 )
+LEAKS = "One source or link leaks into several networks, so their names do not locate it."
 ONE_PERSON = "These results hold for this person and these recordings alone."
 
 

@@ -107,6 +107,8 @@ def _in_short(page: MarkdownPage, story: Story) -> None:
     if story.described:
         page.add(f"**Described, and not tested.** {statements.UNREPLICATED}")
         page.add(_headlines(story.described, "described"))
+    if cohort.study.sources and (story.firm or story.described):
+        page.add(f"**Where.** {statements.LEAKS} See each finding's peak on the glass brain.")
     if missing := list(story.not_found()):
         page.add(f"**Not found.** {escape(' '.join(missing))}")
     if told := " ".join(classification_sentences(cohort)):

@@ -89,6 +89,13 @@ def test_a_wrong_place_is_refused_by_name(tmp_path, rows, words):
 
 
 @pytest.mark.slow
+def test_a_place_may_have_the_name_of_an_electrode(tmp_path):
+    (tmp_path / "p.csv").write_text("name,x,y,z\nT3,-50,-20,0\nm1,-38,-22,56\n")
+    own = study(sources={"places": str(tmp_path / "p.csv")}, regions={"r": ["T3", "m1"]})
+    assert len(study_places(own)) == 2
+
+
+@pytest.mark.slow
 def test_regions_must_name_places():
     with pytest.raises(InputError, match=r"regions\.back: .*O1.*regions list places"):
         study_places(study(regions={"back": ["O1"]}))

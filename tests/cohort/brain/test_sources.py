@@ -81,7 +81,9 @@ def test_a_planted_link_is_found(folder):
 
 
 def test_blinks_and_cleaning_leave_the_link(tmp_path):
-    simulation.write_subject(tmp_path, "1", ENDS, CONDITIONS, np.random.default_rng(1), 32, True)
+    # One short recording of 32 channels shows only a strong link, with or without blinks.
+    strong = {name: own | {"gains": 3} for name, own in CONDITIONS.items()}
+    simulation.write_subject(tmp_path, "1", ENDS, strong, np.random.default_rng(1), 32, True)
     for components in ("auto", "whole"):
         cohort = simulation.cohort_in(tmp_path, clean={"components": components}, measures=["mim"])
         assert simulation.miss(cohort, ENDS) < 30
@@ -133,6 +135,16 @@ def test_a_study_cannot_be_asked_for_leakage(folder):
         simulation.cohort_in(folder).measure("plv")
     with pytest.raises(compendium.InputError, match="covers too little"):
         simulation.cohort_in(folder, channels=CAP[:28]).measure("mim")
+
+
+def test_conditions_that_share_too_little_of_a_cap_are_named(folder):
+    for condition, lost in {"a": "T7 FT7 FC5 C5 TP7 F7", "b": "CP5 C3 P7 P5 FC3 CP3 P9 F5"}.items():
+        raw = read(folder, condition).drop_channels(lost.split())
+        raw.save(folder / f"1_{condition}_raw.fif", overwrite=True, verbose="error")
+    cohort = simulation.cohort_in(folder)
+    (reason,) = set(cohort.failures("mim").values())
+    assert "all conditions of 1 share" in reason
+    assert "The caps differ" in " ".join(cohort.notes)
 
 
 def test_to_sources_recovers_a_dipole_s_signal(folder):

@@ -31,7 +31,7 @@ def check_cover(electrodes: Places) -> None:
     if len(electrodes) < FEWEST:
         raise InputError(
             f"sources need at least {FEWEST} usable electrodes whose names or positions are known, "
-            f"and it has {len(electrodes)}: measure at the electrodes instead"
+            f"and there are {len(electrodes)}: measure at the electrodes instead"
         )
     bare = [
         name
@@ -40,7 +40,7 @@ def check_cover(electrodes: Places) -> None:
     ]
     if bare:
         raise InputError(
-            f"its cap covers too little of the head for sources, with no usable electrode near "
+            f"the cap covers too little of the head for sources, with no usable electrode near "
             f"{listed(bare)}: measure at the electrodes instead"
         )
 

@@ -13,7 +13,7 @@ from compendium.cohort.base.sheets import heading, read_sheet
 from compendium.cohort.settings.regions import Region, regions_of
 from compendium.cohort.settings.sources import ATLAS
 from compendium.cohort.settings.study import Study
-from compendium.errors import InputError, unknown
+from compendium.errors import InputError
 
 XYZ = ["x", "y", "z"]
 COLUMNS = ["name", *XYZ, "network"]
@@ -42,8 +42,8 @@ def study_places(study: Study) -> pd.DataFrame | None:
     for name, region in regions_of(study, []).items():
         for place in set(region.channels) - set(known):
             raise InputError(
-                f"regions.{name}: {unknown('place', place, known)}. With sources, regions list "
-                "places; leave them out to get the networks"
+                f"regions.{name}: {place!r} is no place. With sources, regions list places, such "
+                f"as {known[0]!r}; leave them out to get the networks"
             )
     return table
 
@@ -95,6 +95,8 @@ def _checked(given: pd.DataFrame, origin: str) -> pd.DataFrame:
     names = table["name"]
     refuse(names.duplicated() | (names == ""), "each place needs a name of its own")
     refuse(table["network"] == "all", "the network 'all' is taken by the whole brain")
+    spellings = table.groupby(table["network"].str.lower())["network"].transform("nunique")
+    refuse(spellings > 1, "one network is spelt in several ways")
     points = table[XYZ].to_numpy()
     refuse(~np.isfinite(points).all(axis=1), "x, y and z must be numbers")
     neighbours = KDTree(points).query_ball_point(points, _NEAREST, return_length=True)

@@ -13,6 +13,7 @@ from compendium.cohort.base.recording import Prepared
 from compendium.cohort.brain.filters import Filters, strongest, usable_patterns
 from compendium.cohort.registry import Measure
 from compendium.cohort.settings.study import Study
+from compendium.errors import InputError
 from compendium.methods.core.inputs import Array, Band
 
 
@@ -34,8 +35,12 @@ class Subject:
     def filters(self) -> Filters:
         """The filters of this subject's cap. A ``ValueError`` says why there can be none."""
         of_each = self.shared["products"].sum("band").values
-        usable = usable_patterns(of_each, self.shared["altered"].sum("recording").values)
-        return Filters(self.electrodes, self.places, usable)
+        try:
+            usable = usable_patterns(of_each, self.shared["altered"].sum("recording").values)
+            return Filters(self.electrodes, self.places, usable)
+        except InputError as error:
+            subject = self.shared.attrs["subject"]
+            raise InputError(f"in what all conditions of {subject} share, {error}") from None
 
     def covariance(self, band: Band | None) -> Array:
         """The covariance in one of the study's bands, or in all together, up to a factor."""

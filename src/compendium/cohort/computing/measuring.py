@@ -120,6 +120,8 @@ class Average:
         """Measure all windows at once, and then each half of them."""
         windows = self.prepared.windows
         if self._recorded(windows) is not None and len(windows) > 1:
+            # The halves are equally long, or a floor that falls with the data would set them apart.
+            windows = windows[: len(windows) // 2 * 2]
             for half in (0, 1):
                 with suppress(*FAILURES):
                     self.halves.add(half, self._measured(windows[half::2])[0])

@@ -191,7 +191,10 @@ def init(
     if opened.headers:
         pool_repeated_runs(opened.headers, guess)
         guess_analysis(opened, guess)
-        guess.comments["measures"] = [f"Choose from {', '.join(sorted(all_measures()))}."]
+        guess.comments["measures"] = [
+            f"Choose from {', '.join(sorted(all_measures()))}.",
+            "For places in the brain, replace measures and regions by sources: auto.",
+        ]
     text = _render(guess, inventory, [f"TO SETTLE: {problem}" for problem in problems] + remarks)
     try:
         write_file(path, text)

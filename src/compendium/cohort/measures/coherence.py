@@ -108,7 +108,6 @@ def _coherency(
     windows: Array, sfreq: float, bands: Sequence[Band], n_per_seg: int, taper: str
 ) -> tuple[Segments, ComplexArray]:
     """Coherency over one window or several, as ``(bin, source, target)``, in the bands' span."""
-
     windows = windows if windows.ndim == 3 else windows[None]
     cut = plan_segments(windows.shape, sfreq, n_per_seg, 0, taper)
     return cut, pooled_coherency(windows, cut, _span(cut, bands))

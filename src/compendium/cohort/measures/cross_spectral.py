@@ -61,7 +61,6 @@ class Segmented(Settings):
 )
 def msc_multitaper(window: Array, sfreq: float, bands: list[Band], options: Multitaper) -> Result:
     """:func:`compendium.coherence` with a ``bandwidth``. The window's length sets its floor."""
-
     windows = without_drift_and_mains(window, sfreq, bands)[None]
     bandwidth = options.bandwidth or max(_BANDWIDTH, _FEWEST_BINS * sfreq / window.shape[-1])
     cut = plan_segments(windows.shape, sfreq, None, 0, "hann", bandwidth)
@@ -110,7 +109,6 @@ def dwpli(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -
 )
 def psi(windows: Array, sfreq: float, bands: list[Band], options: Segmented) -> Result:
     """:func:`compendium.phase_slope_index` in each band."""
-
     cut = _segments(windows, sfreq, options)
     windows = without_drift_and_mains(windows, sfreq, bands)
     coherency = pooled_coherency(windows, cut, _reach(cut, bands))
@@ -134,7 +132,6 @@ def mim(
     windows: Array, sfreq: float, bands: list[Band], options: Segmented, filters: list[Array]
 ) -> Result:
     """MIM between places. ``filters`` holds for each band their weights on the electrodes."""
-
     cut = _segments(windows, sfreq, options)
     if cut.count < _FEWEST_SEGMENTS:
         raise ValueError(f"it has {cut.count} segments, and mim needs {_FEWEST_SEGMENTS}")

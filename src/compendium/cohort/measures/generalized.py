@@ -78,7 +78,6 @@ def robust_index(
     window: Array, sfreq: float, band: Band, options: Any
 ) -> tuple[Callable[[Array], Array], dict[str, int]]:
     """RS as a function of filtered signals, with parameters that suit ``window``."""
-
     space = choose_embedding(window, sfreq, band, **options.model_dump(exclude={"k"}))
     k = choose_k(window.shape[-1], space, options.k)
 

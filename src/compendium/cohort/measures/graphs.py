@@ -35,7 +35,6 @@ def component_coupling(prepared: Prepared, study: Study) -> xr.Dataset:
     Both use the first two minutes of clean windows, so that time and memory stay bounded, at the
     sampling rate of the cohort's other autoregressive models.
     """
-
     from compendium.methods.networks.components import component_network
 
     if study.graphs.component_band is None:

@@ -217,6 +217,5 @@ def _filtered(window: Array, sfreq: float, band: Band) -> Array:
 
 
 def _without_mean(window: Array, sfreq: float) -> Array:
-
     (x,) = as_signals(window, sfreq, min_channels=2, min_samples=MIN_SAMPLES).values
     return cast("Array", x - x.mean(axis=-1, keepdims=True))

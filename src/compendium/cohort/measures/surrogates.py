@@ -128,7 +128,6 @@ def _test_pairs(
     prepared: Prepared, study: Study, statistic: Callable[[Array], Array]
 ) -> xr.Dataset:
     """``statistic`` gives one value for each filtered pair of ``(copies, 2, samples)``."""
-
     settings, band = study.surrogates, _band(prepared, study)
     pairs = choose_pairs(prepared.channels, settings.pairs)
     if not pairs:

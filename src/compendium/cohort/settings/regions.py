@@ -1,7 +1,7 @@
 """Regions of the scalp, and a measure's value in each."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import Any
@@ -153,7 +153,8 @@ def regions_of(
 ) -> dict[str, Region]:
     """The study's regions, or else the default ones among these channels."""
     if study.regions:
-        return {name: _listed(members) for name, members in study.regions.items()}
+        spell = str if study.sources else canonical  # a place called T3 is not the electrode T7
+        return {name: _listed(members, spell) for name, members in study.regions.items()}
     names = [f"{side} {name}" for name, side in product(LOBES, ("left", "right"))] + ["midline"]
     members = {name: tuple(c for c in channels if lobe(c, places) == name) for name in names}
     members["all"] = tuple(channels)
@@ -249,9 +250,11 @@ def proposed_regions(channels: Sequence[str], places: Places | None = None) -> d
     return {name: each for name, each in regions.items() if each != channels} | {"all": channels}
 
 
-def _listed(members: Sequence[str | tuple[str, str]] | Between) -> Region:
+def _listed(
+    members: Sequence[str | tuple[str, str]] | Between, spell: Callable[[str], str]
+) -> Region:
     if isinstance(members, Between):
         members = list(product(*members.between))
-    pairs = [(canonical(m[0]), canonical(m[1])) for m in members if not isinstance(m, str)]
-    names = [name for pair in pairs for name in pair] or [canonical(str(m)) for m in members]
+    pairs = [(spell(m[0]), spell(m[1])) for m in members if not isinstance(m, str)]
+    names = [name for pair in pairs for name in pair] or [spell(str(m)) for m in members]
     return Region(tuple(dict.fromkeys(names)), tuple(dict.fromkeys(pairs)))

@@ -42,5 +42,6 @@ def measure_problems(names: list[str], sources: Sources | None) -> list[str]:
         return []
     return [
         f"with sources, {joined(leaky)} would measure leakage: each place's signal is a mixture of "
-        f"its neighbours', so unlinked places look coupled. Use one of {', '.join(sound)}"
+        f"its neighbours', so unlinked places look coupled. Use one of {', '.join(sound)}, or "
+        "leave out measures, and any regions of electrodes"
     ]

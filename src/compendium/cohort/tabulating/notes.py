@@ -43,9 +43,10 @@ class Note(str):
 def mismatches(cohort: Measured) -> list[Note]:
     """Everything that a reader of the results should know about the data behind them."""
     used = cohort.runs[cohort.runs["status"] == "ok"]
+    of_channels = _sources(cohort) if cohort.study.sources else _channels(cohort)
     by_kind = {
         "design": _design(cohort),
-        "channels": chain(_channels(cohort), _namesakes(cohort), _zeros(cohort), _hearts(used)),
+        "channels": chain(of_channels, _namesakes(cohort), _zeros(cohort), _hearts(used)),
         "rates": chain(_rates(cohort, used), _filtered(cohort, used["sfreq"].max())),
         "trials": _trials(cohort, used),
         "equalized": _equalized(cohort),
@@ -66,14 +67,16 @@ def lost_under(name: str, alternative: Measured, cohort: Measured) -> Iterator[s
         yield f"The alternative {name} is tested without {listed(sorted(files))}: {why}."
 
 
-def limits_of_sources(cohort: Measured) -> Iterator[str]:
+def _sources(cohort: Measured) -> Iterator[str]:
     """What every value at a place in the brain rests on."""
     yield (
         "The head is an adult's template, with the electrodes at standard positions. A child's "
         "head, a lesion or a hole in the skull would misplace the sources."
     )
-    held = map(cohort.electrodes.channels_of, cohort.recordings)
+    held = {frozenset(cohort.account(each).channels) for each in cohort.recordings}
     yield from filter(None, [sparse_cap(min(map(len, held)))])
+    if len(held) > 1:
+        yield "The caps differ. A subject's filters use the electrodes that their conditions share."
     if cohort.study.events:
         yield "With sources, events only cut the trials: no evoked or induced response is measured."
 
@@ -293,10 +296,11 @@ def _amounts(cohort: Measured, used: pd.DataFrame) -> Iterator[str]:
     )
     if cohort.study.graphs.measures_among(cohort.study.measures):
         bias += " Network features depend on the precision of their edges."
-    consequences = {
-        "windows": bias,
-        "trials": "Phase consistency over trials and peaks are biased upwards with fewer.",
-    }
+    consequences = {"windows": bias}
+    if cohort.study.responses:
+        consequences["trials"] = (
+            "Phase consistency over trials and peaks are biased upwards with fewer."
+        )
     for unit, consequence in consequences.items():
         counts = totals.loc[totals[f"{unit}_used"] > 0, f"{unit}_used"]
         if counts.nunique() > 1:

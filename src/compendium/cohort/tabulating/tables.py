@@ -107,14 +107,18 @@ def parameter_rows(recording: Recording, result: xr.Dataset) -> Iterator[dict[st
         }
 
 
-def with_sizes(rows: pd.DataFrame, regions: Mapping[str, Region], n_nodes: int) -> pd.DataFrame:
+def with_sizes(
+    rows: pd.DataFrame, regions: Mapping[str, Region], n_nodes: int, noun: str = "channel"
+) -> pd.DataFrame:
     """Add ``rests_on`` to a table of results: what each value averages, such as ``3 pairs``."""
 
     def rests_on(measure: str, region: str) -> str:
         found = quantity(measure)
         if found.family == "network":
             return counted(n_nodes, "channel")
-        return counted(*regions[region].size(found.kind)) if region in regions else ""
+        if region not in regions:
+            return ""
+        return counted(*regions[region].size(found.kind)).replace("channel", noun)
 
     sizes = map(rests_on, rows["measure"], rows["region"])
     return rows.assign(rests_on=pd.Series(sizes, rows.index, dtype=str))

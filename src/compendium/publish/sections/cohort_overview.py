@@ -216,7 +216,7 @@ def show_traces(chapter: Chapter) -> None:
     chapter.cohort_figure(
         recordings.trace_panels(windows),
         "traces",
-        "The start of the first clean window, as the measures receive it"
+        "The start of the first clean window, as it was prepared"
         + (", in the most typical recording and in the most unusual" if len(labels) > 2 else "")
         + (f"; one channel in {step} is shown." if step > 1 else "."),
         alt="Stacked EEG traces, from the front of the head at the top to the back at the bottom.",

@@ -206,12 +206,11 @@ def _in_the_brain(peak: pd.Series, places: pd.DataFrame) -> str:
         f"{end.Index} at ({wording.with_minus(f'{end.x:g}, {end.y:g}, {end.z:g}')})" for end in ends
     )
     if peak.index.nlevels == 1:
-        return f"Over the whole brain it peaks in {where}, in MNI mm, give or take centimetres."
+        return f"Over the whole brain it peaks in {where}, in MNI mm. {statements.LEAKS}"
     return (
         f"The line is the link of the whole brain that differs most in this direction, between "
-        f"{where}, in MNI mm. It was picked for that, and has no test of its own. One true link "
-        "leaks into many, also in other networks, and a change in one source's power alone can "
-        "move this measure."
+        f"{where}, in MNI mm. It was picked for that, and has no test of its own. "
+        f"{statements.LEAKS} A change in one source's power alone can move this measure."
     )
 
 

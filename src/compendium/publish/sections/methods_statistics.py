@@ -185,10 +185,11 @@ def _checks(cohort: Cohort) -> Iterator[str]:
 
 def _further_analyses(cohort: Cohort) -> Iterator[str]:
     """What the report's other pages show, outside the correction over the whole study."""
+    asked = cohort.study.asked_for()
     shown = []
     if not in_blocks(cohort):
         shown.append("an analysis of variance over all levels, for one measure and band")
-        if cohort.wants("power") and len(cohort.positions) >= 3:
+        if "power" in asked and len(cohort.positions) >= 3:
             shown.append(
                 "the same tests of power at each channel, adjusted over channels and bands"
             )
@@ -199,5 +200,5 @@ def _further_analyses(cohort: Cohort) -> Iterator[str]:
         )
     if shown:
         yield f"Outside these corrections, we also made {'; and '.join(shown)}."
-    if cohort.wants("plv") or cohort.wants("wpli"):
+    if asked & {"plv", "wpli"}:
         yield "The chance level of phase coupling came from pairing channels of different windows."

@@ -208,16 +208,14 @@ def _sources(cohort: Cohort) -> Iterator[str]:
     inverses = {
         "eloreta": "eLORETA (Pascual-Marqui 2007) with λ² = 1/9",
         "lcmv": f"a unit-noise-gain LCMV beamformer (Van Veen et al. 1997) with "
-        f"{LCMV_REGULARIZATION:.0%} regularization, shared by a subject's conditions",
+        f"{LCMV_REGULARIZATION:.0%} regularization, shared by a subject's conditions "
+        "and fitted to the frequencies of each value",
     }
     for inverse, words in inverses.items():
         measures = [m for m in cohort.measures.values() if sources.inverse_for(m) == inverse]
         if measures:
             yield f"For {joined(each.label for each in measures)} we used {words}."
-    yield (
-        "Measures of one band had a filter for each band. Power was summed over the three "
-        "orientations, and a measure of single signals took the orientation of most power."
-    )
+    yield "Power summed the three orientations; single signals took the one of most power."
 
 
 def _measures(cohort: Cohort) -> Iterator[str]:
