@@ -28,7 +28,10 @@ TARGET = 3
 
 
 def script(folder, seconds=None):
-    """What a user of MNE would write, with as many components and the same limits on ICA."""
+    """What a user of MNE would write, with as many components and the same tolerance for ICA.
+
+    It takes up to 150 steps. On these runs we take up to 30 on a quarter of the samples, then 15.
+    """
     removed = []
     for path in sorted(folder.glob("*.edf"))[: 1 if seconds else None]:
         raw = mne.io.read_raw(path, preload=True).crop(0, seconds)

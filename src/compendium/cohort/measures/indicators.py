@@ -18,6 +18,7 @@ from scipy import ndimage, signal
 from compendium.cohort.base.recording import Prepared
 from compendium.cohort.registry import analysis
 from compendium.cohort.settings.study import Study
+from compendium.methods.core._cascade import sosfiltfilt
 from compendium.methods.core.inputs import Array, Band
 from compendium.methods.core.places import located
 
@@ -286,7 +287,7 @@ def _spiky_sources(data: Examined) -> tuple[Array, Array]:
     if not (data.freqs > _HEART[1]).any():
         raise UnmeasurableError
     band = signal.butter(2, _HEART, "bandpass", fs=data.sfreq, output="sos")
-    joined = np.concatenate(signal.sosfiltfilt(band, data.windows, padlen=0), axis=1)
+    joined = np.concatenate(sosfiltfilt(band, data.windows, padlen=0), axis=1)
     sizes, patterns = np.linalg.eigh(np.cov(joined).reshape(len(joined), -1))
     kept = np.flatnonzero(sizes > 1e-6 * sizes[-1])[-_MOST_COMPONENTS:]
     white = (patterns[:, kept] / np.sqrt(sizes[kept])).T @ joined

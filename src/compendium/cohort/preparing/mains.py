@@ -48,7 +48,8 @@ def without_hum(x: Array, lines: Sequence[float], sfreq: float) -> Array:
         fit, waves, taper = _frame(tuple(lines), sfreq, frame.start - start, frame.stop - start)
         hum[:, frame] += x[:, frame] @ fit @ (waves * taper)
         weight[frame] += taper
-    return x - hum / weight
+    hum /= weight
+    return np.subtract(x, hum, out=hum)
 
 
 @lru_cache(32)

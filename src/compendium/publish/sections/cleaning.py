@@ -49,7 +49,7 @@ def show_cleaning(chapter: Chapter) -> None:
             f"{summary(fit)} The traces keep the file's own reference. Up to 30 stretches were "
             "compared, and this is the one that cleaning changed most. Each map has its "
             "component's number. A kept one is shown if it is doubtful, with ICLabel's likeliest "
-            "artefact and its probability.",
+            "artefact and its probability. A likely eye or heart is kept if it has no brief peaks.",
             alt=f"Traces and spectrum of {file} before and after cleaning, a head with its bad "
             "channels, and a map of each artefact component.",
             data="cohort",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from compendium.cohort.base.labels import counted
 from compendium.cohort.preparing.cleaning import blinks, channels, components, fit
-from compendium.cohort.preparing.cleaning.subtraction import STANDS_OUT
+from compendium.cohort.preparing.cleaning.subtraction import STANDS_OUT, TOP
 from compendium.cohort.preparing.head import FEWEST
 from compendium.cohort.results import Cohort
 from compendium.cohort.settings.cleaning import Clean
@@ -104,9 +104,8 @@ def _components(files: pd.DataFrame, steps: Clean) -> Iterator[str]:
     yield (
         "The good channels, at 1–100 Hz (as far as the sampling rate allowed) and referred to "
         f"their average, were split into up to {components.MOST_COMPONENTS} independent "
-        "components by extended Infomax, solved with Picard (Ablin et al. 2018)."
-    )
-    yield (
+        "components by extended Infomax, fitted with Picard (Ablin et al. 2018) first to a quarter "
+        "of the samples, and stopped short of convergence in large recordings. "
         "A component was an artefact if ICLabel (Pion-Tonachini et al. 2019; mne-icalabel "
         f"{version('mne-icalabel')}) gave eye, muscle or heart a probability of at least "
         f"{components.SURE:g} (eye and heart only with an excess kurtosis over "
@@ -120,9 +119,8 @@ def _components(files: pd.DataFrame, steps: Clean) -> Iterator[str]:
         "wholly, each at the cost of one rank"
         if steps.components == "whole"
         else "only at the times and frequencies where their power exceeded their background "
-        f"{STANDS_OUT['eye']:g}-fold ({STANDS_OUT['muscle']:g}-fold for muscle, above 13 Hz)"
+        f"{STANDS_OUT['eye']:g}-fold ({STANDS_OUT['muscle']:g}-fold for muscle, above 13 Hz and "
+        f"with a separate map above {TOP:g} Hz, or 80% of the Nyquist frequency if that was lower)"
     )
-    yield (
-        f"Artefact components ({span(removed)} in a file, mean {removed.mean():.1f}) were "
-        f"subtracted {how}."
-    )
+    count = f"{span(removed)} in a file, mean {removed.mean():.1f}"
+    yield f"Artefact components ({count}) were subtracted {how}."

@@ -59,6 +59,20 @@ def test_untouched_recordings_hardly_change(originals, scalp):
     assert lost / len(originals) < 0.5
 
 
+def test_a_pulse_that_rings_like_alpha_goes_only_at_the_true_beats(real_data):
+    raw = mne.io.read_raw(real_data / "eegmat" / "Subject03_2.edf", preload=True, verbose="error")
+    raw.crop(0, 60).resample(125, verbose="error")
+    shifted = raw.copy().apply_function(lambda ecg: np.roll(ecg, 777), "ECG ECG")
+    cleaned = [compendium.clean(each) for each in (raw, shifted)]
+    before, at_beats, at_other_times = (
+        each.compute_psd(fmin=8, fmax=13, picks="EEG Pz", verbose="error").get_data().mean()
+        for each in (raw, cleaned[0][0], cleaned[1][0])
+    )
+    assert cleaned[1][1].sizes["beats"] > 60
+    assert 10 * np.log10(at_beats / before) < -0.5
+    assert abs(10 * np.log10(at_other_times / before)) < 0.1
+
+
 def test_removing_muscle_adds_none_to_quiet_channels(real_data):
     raw = mne.io.read_raw(real_data / "eegmmidb" / "S001R01.edf", verbose="error")
     before, after = (

@@ -64,6 +64,7 @@ def find_artefacts(
     expects. ``mixing`` comes from regressing every channel on the sources, so it is in the
     recording's own reference, and covers the ears too. ``has_pulse`` judges a component's weights.
     ``basis`` marks the components that span the data once: the artefacts and the recombined rest.
+    ``added_at_top`` turns a muscle's ``mixing`` into its map above ``TOP``, and is otherwise zero.
     """
     placed = [name for name in names if name in places]
     x = np.hstack(list(pieces - pieces.mean(axis=2, keepdims=True)))
@@ -74,9 +75,8 @@ def find_artefacts(
     xyz = np.array([places[name] for name in placed])
     sources = unmixing @ x
     chances = iclabel.probabilities(linalg.pinv(weights), sources, xyz, round(sfreq))
-    sizes = sources.std(axis=1, keepdims=True)
-    unmixing /= sizes
-    sources /= sizes
+    unmixing /= sources.std(axis=1, keepdims=True)
+    sources = unmixing @ x
     like_eyes = _likeness(sources, eyes, sfreq)
     kinds, evidence = _label(chances, like_eyes, stats.kurtosis(sources, axis=1) > BRIEF)
     for index in np.flatnonzero((kinds == "") | (kinds == "heart")):
@@ -90,7 +90,7 @@ def find_artefacts(
     rest = kinds == ""
     recombined = unmixing[rest]
     if rest.sum() > 1:
-        recombined = _by_spectrum(recombined @ x, sfreq) @ recombined
+        recombined = _by_spectrum(sources[rest], sfreq) @ recombined
     basis = np.append(~rest, np.ones(len(recombined), dtype=bool))
     unmixing = np.vstack([unmixing, recombined])
     sources = unmixing @ x

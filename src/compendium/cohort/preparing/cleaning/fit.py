@@ -48,6 +48,7 @@ _PULSE_SECONDS = 60
 """How much of a run is searched for a component that beats."""
 _ECG = re.compile(r"(?i)e[ck]g")
 _SHOWN_PIECES, _SHOWN_SECONDS, _SHOWN_CHANNELS = 30, 8.0, 12
+_SHOWN_REBUILT = 4
 
 
 class Fitter:
@@ -80,7 +81,7 @@ class Fitter:
         self._check_share(scalp, bad)
         mains = self._mains(good)
         self.lines = harmonics(mains, self.timeline.sfreq)
-        sample = self._sample(good + others)
+        sample = self._sample(unchanged(good + others))
         if self.steps.channels == "auto":
             found = find_bad(sample[:, : len(good)], self.rate, good)
             bad = bad | {name: why for name, why in found.items() if name not in trusted}
@@ -161,11 +162,11 @@ class Fitter:
         pieces = [self.timeline.read(good, start, start + spans.length) for start in spans.starts]
         return find_mains(pieces, self.timeline.sfreq)
 
-    def _sample(self, names: list[str], low: float = 1.0) -> Array:
+    def _sample(self, montage: Montage, low: float = 1.0) -> Array:
         """``(pieces, channels, samples)`` from ``low`` to 100 Hz, with the eye channels last."""
         seconds = min(PIECE, (self.timeline.epoch or np.inf) / self.timeline.sfreq)
-        spans = self._pieces(names, round(SAMPLE / seconds))
-        return self._cut(spans, unchanged(names), Filter(low=low, high=100), self.eyes)
+        spans = self._pieces(montage.inputs, round(SAMPLE / seconds))
+        return self._cut(spans, montage, Filter(low=low, high=100), self.eyes)
 
     def _channels(
         self, scalp: list[str], bad: dict[str, str], inputs: list[str], places: head.Places
@@ -224,10 +225,10 @@ class Fitter:
 
     def _with_backgrounds(self, found: xr.Dataset) -> xr.Dataset:
         """The backgrounds must hold the slow waves that ICA was spared, but the study is not."""
-        inputs = found["input"].values.tolist()
         basis = found["basis"].values
         unmixing = found["unmixing"].values[basis]
-        sources = np.hstack(list(unmixing @ self._sample(inputs, DRIFT)[:, : len(inputs)]))
+        to_sources = Montage(found["input"].values.tolist(), ["source"] * len(unmixing), unmixing)
+        sources = np.hstack(list(self._sample(to_sources, DRIFT)[:, : len(unmixing)]))
         freqs, density = backgrounds(sources, found["kind"].values[basis], self.rate)
         background = np.zeros((len(basis), len(freqs)))
         background[basis] = density
@@ -309,9 +310,8 @@ class Fitter:
         n = min(round(PIECE * self.rate), spans.n_out)
         spectra = [[welch_density(x, self.rate, PIECE)[1].mean(0) for x in s] for s in both]
         worst = int(np.abs(both[0] - both[1]).mean(axis=(1, 2)).argmax())
-        shown = sorted(
-            {*evenly(len(names), _SHOWN_CHANNELS), *map(names.index, interpolated(fit)[:4])}
-        )
+        rebuilt = map(names.index, interpolated(fit)[:_SHOWN_REBUILT])
+        shown = sorted({*evenly(len(names), _SHOWN_CHANNELS), *rebuilt})
         return xr.Dataset(
             {
                 "traces": (("stage", "shown", "time"), both[:, worst, shown].astype(np.float32)),

@@ -1,6 +1,7 @@
 """Finding the heart's beats, and the wave that each leaves on the scalp.
 
 The wave is the mean over the beats, so it need not look like the ECG, whose own noise stays out.
+It also holds what the pulse does to an electrode, which can ring at the frequency of alpha.
 
 Beats come from the ECG channel, or else from a component that beats evenly, which a weak heartbeat
 lacks.

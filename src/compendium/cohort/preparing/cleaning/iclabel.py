@@ -61,7 +61,7 @@ def _frames(sources: Array, length: int) -> Array:
 
 def _spectra(sources: Array, sfreq: int) -> Array:
     """The median spectrum of the seconds. Past the Nyquist frequency it keeps its last value."""
-    taper = np.hamming(sfreq)
+    taper = np.hamming(sfreq).astype(sources.dtype)
     power = np.abs(fft.rfft(_frames(sources, sfreq) * taper)[..., 1 : _POINTS + 1]) ** 2
     density = 2 * np.median(power, axis=1) / (sfreq * taper @ taper)
     if sfreq // 2 <= _POINTS:
