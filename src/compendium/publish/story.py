@@ -73,7 +73,7 @@ class Phenomenon:
         if self.lead.robust:
             word = statements.ROBUSTNESS[self.lead.robust]
             subject = "It" if len(self.tests) == 1 else "Its clearest test"
-            advice = "" if self.lead.robust == "yes" else ", so it depends on the analysis"
+            advice = "" if self.lead.robust == "yes" else ", so its size depends on the analysis"
             sentences.append(f"{subject} {word} under the alternatives{advice}.")
         return " ".join(sentences)
 
@@ -183,8 +183,8 @@ class Story:
                 unshown.append(f"{words} ({smallest})")
         if unshown:
             yield (
-                f"The study did not show {'; nor '.join(unshown)}. That is no evidence of absence: "
-                "an effect may be too small for these data."
+                f"The search did not show {'; nor '.join(unshown)}. That is no evidence of "
+                "absence: an effect may be too small for these data."
             )
 
 

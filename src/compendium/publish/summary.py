@@ -99,6 +99,9 @@ def _in_short(page: MarkdownPage, story: Story) -> None:
         )
     if len(cohort.claims):
         page.add(f"**Hypotheses stated in advance:** {escape(verdict_counts(cohort.claims))}.")
+        for claim in cohort.claims.query("verdict == 'supported'").to_dict("records"):
+            page.add(f"- Supported: “{escape(claim_in_words(claim))}”.")
+        page.say("Each had its own test. The search of all cells, which follows, is stricter.")
     if story.firm:
         page.add("**Found**, after a correction for every test of the study:")
         page.add(_headlines(story.firm, "firm"))
@@ -172,7 +175,7 @@ def _hypotheses(page: MarkdownPage) -> None:
     for place, claim in enumerate(verdicts.to_dict("records"), start=1):
         opening = f"{claim['verdict'].capitalize()}: “{claim_in_words(claim)}”."
         if claim["verdict"] == NOT_TESTABLE:
-            page.say(f"{opening} The reason: {claim['reason']}.")
+            page.say(f"{opening} The reason: {claim['reason']}.".replace("?.", "?"))
             continue
         if claim["reason"]:
             opening += f" Take care: {claim['reason']}."

@@ -13,6 +13,7 @@ from compendium.cohort.brain import template
 from compendium.cohort.brain.cap import on_template
 from compendium.cohort.brain.filters import Filters, usable_patterns
 from compendium.cohort.brain.places import XYZ, atlas
+from compendium.cohort.drafting.check import check
 from compendium.cohort.readers.positions import cap_points
 from compendium.methods.core.electrodes import positions
 from compendium.methods.core.places import flattened
@@ -145,6 +146,13 @@ def test_conditions_that_share_too_little_of_a_cap_are_named(folder):
     (reason,) = set(cohort.failures("mim").values())
     assert "all conditions of 1 share" in reason
     assert "The caps differ" in " ".join(cohort.notes)
+
+
+def test_check_names_a_hypothesis_about_electrodes(folder):
+    claim = {"measure": "power", "region": "back", "contrast": ["a", "b"], "direction": "lower"}
+    found = check(simulation.cohort_in(folder, hypotheses=[claim]).study)
+    assert found.status == 0
+    assert "cannot be tested: unknown region 'back'" in found.text
 
 
 def test_to_sources_recovers_a_dipole_s_signal(folder):

@@ -89,7 +89,7 @@ REACH = {
         "bridges",
         "channels that are too alike (bridges)",
         "Bridged electrodes couple fully, and each holds the mean of both.",
-        _CLEAN,
+        "with clean, name them as bad_channels in overrides",
     ),
     "misfit": Reach(
         "electrodes",

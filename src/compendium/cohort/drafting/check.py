@@ -8,7 +8,7 @@ from pathlib import Path
 
 from compendium.cohort.base.labels import counted, listed
 from compendium.cohort.base.recording import Inventory, Loaded, Recording, Source
-from compendium.cohort.brain.places import study_places
+from compendium.cohort.brain.places import network_regions, study_places
 from compendium.cohort.discovery.discover import survey
 from compendium.cohort.drafting.rehearsal import Costs, costs, rehearse, sampled, timed, without_ica
 from compendium.cohort.drafting.remarks import Remarks, merged
@@ -273,7 +273,7 @@ def check(study: Study | str | Path) -> Findings:
     try:
         study = load_study(study)
         inventory, problems = survey(study)
-        study_places(study)  # this refuses a table of places that cannot be used
+        places = study_places(study)
     except InputError as error:
         return Findings(str(error), 2)
     files = _open_all(inventory, study)
@@ -284,6 +284,12 @@ def check(study: Study | str | Path) -> Findings:
     for recording, reason in inventory.left_out:
         left_out.setdefault(reason, []).append(recording.label)
     notes = [*inventory.notes, *_event_notes(files, study), *_by_file(files.notes)]
+    regions = study.regions or ({} if places is None else network_regions(places))
+    notes += [
+        f"A hypothesis cannot be tested: {unknown('region', each.region, regions)}"
+        for each in study.hypotheses
+        if regions and each.region and each.region not in [*regions, "all", "components"]
+    ]
     notes += _lost_levels(inventory, files) + _failing_measures(files)
     lines = [
         *_section(f"Found in {study.name}", _design(inventory) + _contents(files)),

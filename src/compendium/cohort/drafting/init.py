@@ -193,6 +193,9 @@ def init(
         guess_analysis(opened, guess)
         guess.comments["measures"] = [
             f"Choose from {', '.join(sorted(all_measures()))}.",
+            "To state a claim in advance, add a line such as this one:",
+            "hypotheses: [{measure: power, band: alpha, region: all, contrast: [a, b], "
+            "direction: lower}]",
             "For places in the brain, replace measures and regions by sources: auto.",
         ]
     text = _render(guess, inventory, [f"TO SETTLE: {problem}" for problem in problems] + remarks)

@@ -110,8 +110,8 @@ class Study(Settings):
     """Likewise for conditions, whether they are named by files, events or states."""
     conditions_from: Literal["files", "events", "states"] = "files"
     """With `events`, each kind of event is a condition, and its trials are the windows of every
-    measure. With `states`, each stretch with one label is: an annotation with a duration, or a run
-    of one value in the marker column or channel. If the files' names give conditions too, the
+    measure. With `states`, each label is a condition: that of an annotation with a duration, or a
+    value in the marker column or channel. If the files' names give conditions too, the
     levels join as `pre_target`."""
     covariates: Labels = []
     """Columns of `participants`, such as age and sex, to allow for when groups are compared."""

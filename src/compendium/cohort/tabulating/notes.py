@@ -184,8 +184,9 @@ def _hearts(used: pd.DataFrame) -> Iterator[str]:
     found = used["heartbeats"] > 0
     if found.any() and not found.all():
         yield (
-            f"The heartbeat was found and removed only in {listed(used['file'][found].unique())}. "
-            "If the other files hold one too, it adds to their power and coupling below 30 Hz."
+            f"The heartbeat was removed where it was found, but not in "
+            f"{listed(used['file'][~found].unique())}. "
+            "If those hold one too, it adds to their power and coupling below 30 Hz."
         )
 
 

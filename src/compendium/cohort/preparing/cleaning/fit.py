@@ -262,7 +262,7 @@ class Fitter:
                 beats = self._beats([name], np.ones(1))
                 if len(beats) >= heart.LOWEST_RATE * self.timeline.duration:
                     return beats
-                self.notes.append(f"{name} shows too few heartbeats to remove them")
+                self.notes.append(f"the channel {name} shows too few heartbeats to remove them")
         return np.array([], dtype=np.int64)
 
     def _pulse_test(self, names: list[str], has_ecg: bool) -> Callable[[Array], bool]:
