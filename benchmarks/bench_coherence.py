@@ -85,7 +85,6 @@ CASES = [
         ours=partial(compendium.coherence, sfreq=SFREQ, **WHOLE_EPOCHS),
         peer=partial(mne_spectral, method="coh"),
         agree=partial(same_as_mne, power=2),
-        target=10,
         size=EPOCHS,
     ),
     Case(

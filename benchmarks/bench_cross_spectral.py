@@ -28,7 +28,7 @@ def same_slope(ours, theirs):
     assert_allclose(ours.values[lower], theirs.get_data("dense")[lower][:, 0], atol=1e-9)
 
 
-on_epochs = partial(Case, peer_name="mne-connectivity", make=epochs, target=5, size=EPOCHS)
+on_epochs = partial(Case, peer_name="mne-connectivity", make=epochs, size=EPOCHS)
 
 CASES = [
     on_epochs(

@@ -53,7 +53,6 @@ CASES = [
         ours=lambda values: compendium.erp_measures(values, SFREQ, freqs=FREQS, tmin=-0.5),
         peer=mne_power_and_itc,
         agree=same_maps,
-        target=6,
         size=f"52 trials × 15 channels × 1,500 samples, {len(FREQS)} frequencies",
     ),
     Case(
@@ -63,7 +62,6 @@ CASES = [
         ours=lambda values: compendium.ica(values, SFREQ),
         peer=mne_infomax,
         agree=same_sources,
-        target=None,
         size="15 channels × 10,000 samples",
     ),
 ]

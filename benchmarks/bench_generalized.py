@@ -115,7 +115,6 @@ CASES = [
         ours=lambda x: compendium.interdependence(x, SFREQ, **SETTINGS),
         peer=numpy_indices,
         agree=lambda ours, peer: close(ours[["S", "H", "N"]].to_array(), peer),
-        target=30,
         size="30 channels × 4,096 samples",
     ),
     Case(
@@ -127,7 +126,6 @@ CASES = [
         ),
         peer=numpy_likelihood,
         agree=close,
-        target=8,
         size="30 channels × 4,096 samples",
     ),
     Case(

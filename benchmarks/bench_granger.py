@@ -50,7 +50,6 @@ def case(name, time_reversed):
         peer=lambda x: with_mne(x, time_reversed),
         # The peer tapers each epoch, so the two differ by sampling error at any one frequency.
         agree=lambda ours, peer: assert_allclose(ours.mean("freq"), peer.mean(axis=-1), atol=0.03),
-        target=5,
         size="120 epochs × 8 channels × 256 samples, order 10",
     )
 

@@ -68,7 +68,6 @@ CASES = [
         ours=lambda x: three(compendium.threshold_sweep(x[0], thresholds=x[1])),
         peer=lambda x: binary_by_bctpy(1.0 * (x[0] >= level) for level in x[1]),
         agree=close,
-        target=10,
         size="30 nodes × 1,000 thresholds",
     ),
     Case(
@@ -80,7 +79,6 @@ CASES = [
             bct.binarize(bct.threshold_proportional(x[0], share)) for share in x[1]
         ),
         agree=close,
-        target=None,
         size="30 nodes × 100 densities",
     ),
     Case(
@@ -92,7 +90,6 @@ CASES = [
         ours=lambda x: compendium.graph_measures(x)[["clustering", "efficiency"]].to_array().values,
         peer=weighted_by_bctpy,
         agree=close,
-        target=None,
         size="20 graphs × 30 nodes",
     ),
     Case(
@@ -105,7 +102,6 @@ CASES = [
         ours=lambda x: float(compendium.small_worldness(x[0], n=x[1]).small_worldness),
         peer=lambda x: small_worldness_by_bctpy(*x),
         agree=lambda ours, peer: np.testing.assert_allclose(ours, peer, rtol=0.1),  # both sample
-        target=None,
         size="30 nodes × 20 random graphs",
     ),
     Case(
@@ -117,7 +113,6 @@ CASES = [
         ),
         peer=lambda x: nbs_by_bctpy(*x),
         agree=np.testing.assert_array_equal,
-        target=None,
         size="20 + 20 subjects × 30 nodes × 100 permutations",
     ),
 ]

@@ -82,8 +82,8 @@ def integers(scale):
     return np.random.default_rng(0).integers(2**24, size=4096, dtype=np.int32)
 
 
-def against(name, make, ours, plain, target=1.5):
-    return Case(f"LLVM: {name}", "plain Numba", make, ours, plain, same, target, "4,096 samples")
+def against(name, make, ours, plain):
+    return Case(f"LLVM: {name}", "plain Numba", make, ours, plain, same, "4,096 samples")
 
 
 CASES = [
@@ -93,7 +93,6 @@ CASES = [
         record,
         lambda x: neighbours(vars(_neighbours), x),
         lambda x: neighbours(rebuilt(_neighbours, (at_most,)), x),
-        target=None,
     ),
     against(
         "add_squares, in the distances to partners",

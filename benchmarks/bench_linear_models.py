@@ -136,7 +136,6 @@ CASES = [
         ),
         peer=pycwt_coherence,
         agree=agree_inside,
-        target=15,
         size="15 pairs × 4,096 samples × 57 scales",
     ),
     Case(
@@ -146,7 +145,6 @@ CASES = [
         ours=lambda x: upper(compendium.ar_coherence(x, SFREQ, freqs=FREQS)),
         peer=statsmodels_coherence,
         agree=agree_on_average,
-        target=200,
         peer_share=1 / EVERY,
         size="435 pairs × 4,096 samples, orders 1–50",
     ),

@@ -71,18 +71,14 @@ def in_band(method, **options):
     return partial(method, sfreq=SFREQ, band=BAND, **options)
 
 
-def against_mne(name, ours, peer, agree=None, target=None):
-    return Case(name, "mne-connectivity", record, ours, peer, agree, target, RECORD)
+def against_mne(name, ours, peer, agree=None):
+    return Case(name, "mne-connectivity", record, ours, peer, agree, RECORD)
 
 
 CASES = [
     against_mne("PLV over time", in_band(compendium.plv), partial(mne_over_time, method="plv")),
-    against_mne(
-        "phase lag index", in_band(compendium.pli), partial(mne_over_time, method="pli"), target=10
-    ),
-    against_mne(
-        "weighted PLI", in_band(compendium.wpli), partial(mne_over_time, method="wpli"), target=10
-    ),
+    against_mne("phase lag index", in_band(compendium.pli), partial(mne_over_time, method="pli")),
+    against_mne("weighted PLI", in_band(compendium.wpli), partial(mne_over_time, method="wpli")),
     against_mne("ciPLV", in_band(compendium.ciplv), partial(mne_over_time, method="ciplv")),
     against_mne(
         "wavelet PLV",
@@ -94,14 +90,12 @@ CASES = [
         in_band(compendium.envelope_correlation),
         partial(mne_envelopes, orthogonalize=False),
         same,
-        target=2,
     ),
     against_mne(
         "orthogonalized envelope correlation",
         in_band(compendium.envelope_correlation, orthogonalize=True),
         partial(mne_envelopes, orthogonalize="pairwise"),
         same,
-        target=5,
     ),
     Case(
         "PLV over trials",

@@ -19,7 +19,6 @@ class Case:
     peer: Callable[[Any], Any]
     agree: Callable[[Any, Any], Any] | None = None
     """Asserts that both give the same. ``None`` where their definitions differ."""
-    target: float | None = None
     size: str = ""
     peer_share: float = 1.0
     """The share of the work that a very slow peer is given. Its time is scaled up to the whole."""

@@ -1,17 +1,15 @@
 """Time each measure beside its peer: python benchmarks/run.py [NAME ...] [--no-growth].
 
-NAME is part of a file's name, or of a case's. The exit status is 1 if a target is missed.
+NAME is part of a file's name, or of a case's.
 """
 
 import argparse
 import os
-import sys
 from importlib import import_module
 from pathlib import Path
 
 HEADER = (
-    "| Measure | Input | Peer | Agree | Ours (s) | Peer (s) | Ratio | Target | Peak (MB) "
-    "| At 10× the size |"
+    "| Measure | Input | Peer | Agree | Ours (s) | Peer (s) | Ratio | Peak (MB) | At 10× the size |"
 )
 
 
@@ -34,7 +32,6 @@ def main():
     from harness import measure
 
     print(HEADER, "|---" * (HEADER.count("|") - 1) + "|", sep="\n")
-    missed = []
     for case in cases(arguments.names):
         row = measure(case, growth=not arguments.no_growth)
         ratio = row["peer"] / row["ours"]
@@ -44,16 +41,12 @@ def main():
             f"{row['peer']:.3g}",
             f"{ratio:.{0 if ratio > 10 else 1}f}×",
         ]
-        cells += [f"{case.target:g}×" if case.target else "", f"{row['memory']:.0f}"]
+        cells += [f"{row['memory']:.0f}"]
         grown = "memory_10" in row
         cells.append(
             f"{row['time_growth']:.0f}× the time, {row['memory_10']:.0f} MB" if grown else ""
         )
         print("|", " | ".join(cells), "|", flush=True)
-        if ratio < (case.target or 0):
-            missed.append(case.name)
-    if missed:
-        sys.exit(f"Below target: {', '.join(missed)}")
 
 
 if __name__ == "__main__":

@@ -50,6 +50,7 @@ def test_every_dependency_is_pinned():
     assert {each.name.lower() for each in wanted} <= {pin.name for pin in pins}
 
 
+@pytest.mark.slow
 def test_every_package_that_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     required = [Requirement(line) for line in project["dependencies"]]

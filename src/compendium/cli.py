@@ -192,7 +192,9 @@ def fetch(
     dataset: Annotated[
         str | None, typer.Argument(help="A whole dataset. Default: the lessons' few recordings.")
     ] = None,
-    needed: Annotated[bool, typer.Option("--if-needed", help="Not if they are at hand.")] = False,
+    needed: Annotated[
+        bool, typer.Option("--if-needed", help="Skip the lessons' if at hand.")
+    ] = False,
 ) -> None:
     """Download public recordings into the cache."""
     from compendium.cohort.discovery import datasets, samples

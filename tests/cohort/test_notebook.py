@@ -69,6 +69,7 @@ def values_of(name, settings, **options):
     return set(table.loc[table["measure"] == name, "value"])
 
 
+@pytest.mark.slow
 def test_the_manuals_page_runs(cell, settings):
     for block in re.findall(r"```python\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL):
         variables = cell(block)
@@ -133,6 +134,7 @@ def test_new_and_edited_features_reach_a_table_that_was_kept(cell, settings):
     assert values_of("amount", settings) == {2}
 
 
+@pytest.mark.slow
 def test_a_notebooks_measure_runs_on_workers(cell, settings):
     cell(MEASURE.format(1))
     assert values_of("own", settings | {"measures": ["own"]}, jobs=2) == {2}
@@ -144,6 +146,7 @@ def test_a_measure_that_cannot_be_sent_says_so(cell, settings):
         compendium.Cohort(settings | {"measures": ["own"]}, jobs=2).measure("own")
 
 
+@pytest.mark.slow
 def test_a_view_is_the_same_whatever_has_been_computed(settings):
     cold = compendium.Cohort(settings).about(["plv"])
     tests = cold.statistics

@@ -105,6 +105,7 @@ def test_a_misspelt_channel_stops_the_run_at_once(noise, write_fif, open_cohort,
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_only_what_changed_is_computed(noise, write_fif, open_cohort):
     def run(**settings):
         cohort = open_cohort(**settings)

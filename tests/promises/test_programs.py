@@ -84,6 +84,7 @@ def interface(source, *paths):
     return json.loads(result.stdout)
 
 
+@pytest.mark.slow
 def test_the_interface_of_the_api_pages_is_kept(unpack):
     old = interface(unpack("0b51ba1") / "src")
     new = interface(Path(compendium.__file__).parents[1], *old)

@@ -39,7 +39,7 @@ def test_an_output_folder_of_a_release_opens_and_keeps_its_rows(
     cohort = compendium.Cohort(study, out)
     write_outputs(cohort)
     write_outputs(compendium.Cohort(study, out))
-    assert capsys.readouterr().err.count("The results of release 0.1.0 were recomputed") == 1
+    assert capsys.readouterr().err.count("an earlier release were recomputed") == 1
 
     assert {path: path.read_bytes() for path in stored} == stored
     for path in stored:

@@ -18,7 +18,7 @@ from compendium import __version__
 from compendium.cohort.base import page_files
 from compendium.cohort.base.encodings import legible
 from compendium.cohort.base.files import CACHE, remove_partial, write_csv, write_file
-from compendium.cohort.computing.keys import code_hash
+from compendium.cohort.computing.keys import PREPARATION_VERSION, code_hash
 from compendium.cohort.computing.store import FORMAT_VERSION
 from compendium.cohort.measures.trials import wants_coupling
 from compendium.cohort.quantities import stored_unit
@@ -37,8 +37,8 @@ PACKAGES = (
 _ABANDONED = 600
 """Seconds after which a partly written file is taken for the remains of a killed run."""
 _UPGRADED = (
-    "The results of release {old} were recomputed, because {new} corrects some values: the "
-    "manual's section on upgrades says which."
+    "The results of an earlier release were recomputed, because this one corrects some values: "
+    "see “After an upgrade” in the manual."
 )
 _FEW_CHANNELS = (
     "no region has enough channels. If the caps differ, list their shared channels under channels"
@@ -105,19 +105,19 @@ def fill_store(cohort: Cohort, also: Iterable[str] = ()) -> None:
     others = {each.planner: inputs_of_tests(each) for each in cohort.alternatives.values()}
     already = len(cohort.computed)
     cohort.planner.ensure(names, last=True, beside=others)
-    stored_by = _stored_version(cohort.out)
-    if len(cohort.computed) > already and stored_by != __version__:
-        print(_UPGRADED.format(old=stored_by, new=__version__), file=sys.stderr)
+    if len(cohort.computed) > already and _predates_corrections(cohort.out):
+        print(_UPGRADED, file=sys.stderr)
     if not (cohort.out / "tables" / "measures.csv").exists():
         write_csv(cohort.out / "tables" / "quality.csv", cohort.quality)
     page_files.remove_outdated(cohort.out, cohort.fingerprint)
 
 
-def _stored_version(out: Path) -> str:
-    """The release that last wrote an output folder's tables, or this one if none did."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        return str(json.loads((out / "provenance.json").read_bytes())["versions"]["compendium"])
-    return __version__
+def _predates_corrections(out: Path) -> bool:
+    """Whether an output folder's tables were written before preparation last changed."""
+    with suppress(OSError, ValueError, TypeError):
+        stored = dict(json.loads((out / "provenance.json").read_bytes()))
+        return bool(stored.get("preparation_version", 0) < PREPARATION_VERSION)
+    return False
 
 
 def write_outputs(cohort: Cohort, also: Iterable[str] = ()) -> None:
@@ -213,6 +213,7 @@ def provenance(cohort: Cohort) -> dict[str, Any]:
         "simulated": study.simulated,
         "seed": study.seed,
         "versions": package_versions(),
+        "preparation_version": PREPARATION_VERSION,
         "source_sha256": code_hash(),
         "notes": cohort.notes,
         "inputs": inputs,

@@ -96,7 +96,7 @@ class Book:
                 tabulate()
                 tabulated.set()
                 summary = self._summary(state)
-                pictures = None if self.report else guide.guide_pictures(cohort.out, lessons)
+                pictures = None if self.report else self._pictures(lessons)
                 executed = executing.result()
             except BaseException:
                 executor.stop()
@@ -129,6 +129,14 @@ class Book:
         write_file(path, json.dumps([state, summary.text, summary.files]))
         own.finish(summary.files)
         return summary
+
+    def _pictures(self, state: str) -> Notebook:
+        """The guide's pictures, recorded as its own so that no stale one stays behind."""
+        own = PageFiles(self.cohort.out, "guide")
+        own.begin()
+        pictures = guide.guide_pictures(self.cohort.out, state)
+        own.finish([])  # each has been claimed
+        return pictures
 
     def _check_intact(self) -> None:
         """Refuse to publish a figure that a notebook has overwritten during the build."""

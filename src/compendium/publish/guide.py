@@ -35,7 +35,8 @@ def guide_pictures(out: Path, state: str) -> Notebook:
     paths = [path for name in RECORDINGS if (path := sample_path(name))]
     if len(paths) < len(RECORDINGS):
         return {"cells": []}
-    study = re.findall(r"(?s)```yaml\n(.*?)```", bundled("book", PAGE).read_text("utf-8"))[1]
+    blocks = re.findall(r"(?s)```yaml\n(.*?)```", bundled("book", PAGE).read_text("utf-8"))
+    study = next(block for block in blocks if "hypotheses:" in block)
     # No picture shows the alternatives, which would measure each recording twice more.
     study = study.replace("robustness: auto\n", "")
     lesson = Lesson("guide", digest(state, study))

@@ -99,8 +99,9 @@ def _in_short(page: MarkdownPage, story: Story) -> None:
         )
     if len(cohort.claims):
         page.add(f"**Hypotheses stated in advance:** {escape(verdict_counts(cohort.claims))}.")
-        for claim in cohort.claims.query("verdict == 'supported'").to_dict("records"):
-            page.add(f"- Supported: “{escape(claim_in_words(claim))}”.")
+        for claim in cohort.claims.query("verdict in ['supported', 'opposite']").to_dict("records"):
+            page.add(f"- {claim['verdict'].capitalize()}: “{escape(claim_in_words(claim))}”.")
+    if cohort.claims["p"].count():
         page.say("Each had its own test. The search of all cells, which follows, is stricter.")
     if story.firm:
         page.add("**Found**, after a correction for every test of the study:")

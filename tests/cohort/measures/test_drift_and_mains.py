@@ -25,8 +25,9 @@ def measured(name, added):
     x[1] += 0.7 * delayed(x[0], SFREQ, delay=0.02)
     windows = (x + ADDED[added]).reshape(3, 4, -1).swapaxes(0, 1)
     measure = all_measures()[name]
+    filters = [[np.eye(3)[:, None]] * len(BANDS)] if name == "mim" else []  # a place for each
     results = [
-        measure.compute(part, SFREQ, BANDS, measure.options())
+        measure.compute(part, SFREQ, BANDS, measure.options(), *filters)
         for part in ([windows] if measure.pooled else windows)
     ]
     values = np.mean([each[0] if isinstance(each, tuple) else each for each in results], axis=0)

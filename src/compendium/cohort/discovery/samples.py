@@ -1,4 +1,4 @@
-"""The few public recordings that the lessons open. They are downloaded only on request."""
+"""The few public recordings that the lessons open. Only ``fetch`` downloads them."""
 
 import os
 from dataclasses import dataclass

@@ -188,7 +188,7 @@ def level_in_doubt(a: Array, b: Array) -> bool:
     >>> level_in_doubt(2 * noise[:10], noise[10:]), level_in_doubt(2 * noise[:5], noise[10:])
     (False, True)
     """
-    varies = (a.var(axis=0) > 0) & (b.var(axis=0) > 0)  # and is not NaN
+    varies = (np.ptp(a, axis=0) > 0) & (np.ptp(b, axis=0) > 0)  # and is not NaN
     if not varies.any():
         return False
     for own, other in permutations([a[:, varies], b[:, varies]]):

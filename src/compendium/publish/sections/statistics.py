@@ -230,10 +230,11 @@ def show_effects(chapter: Chapter, measure: str | None = None) -> None:
     statistics = chapter.cohort.statistics
     alpha = chapter.study.statistics.alpha
     shown = shown_measures(chapter, measure)
+    only_stated = []  # derived features with a discovery, which are too many to draw
     if measure is None:
         found = set(statistics.loc[statistics["p_adjusted"] < alpha, "measure"])
-        worth = {*shown, *found, *chapter.cohort.measures}
-        shown = [name for name in _compared(chapter) if name in worth]
+        shown = [name for name in _compared(chapter) if name in {*shown, *chapter.cohort.measures}]
+        only_stated = [name for name in _compared(chapter) if name in found - set(shown)]
     if not shown:
         chapter.note(
             f"No comparison of {label_of(measure)} could be made." if measure else NO_TESTS
@@ -254,6 +255,8 @@ def show_effects(chapter: Chapter, measure: str | None = None) -> None:
             "contrast.",
             fold=f"The map of {label_of(name)}" if number > _MOST_OPEN else "",
         )
+        chapter.findings(name)
+    for name in only_stated:
         chapter.findings(name)
 
 
