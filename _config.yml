@@ -47,6 +47,7 @@ sphinx:
     html_show_sourcelink: false
     html_theme_options:
       use_download_button: false
+      repository_provider: github  # or the theme refuses the address of a host that it does not know
       collapse_navbar: true  # saves working out every page's sections for every other page
       navbar_persistent: []  # the sidebar has the search field
     html_context:
