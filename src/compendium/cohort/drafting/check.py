@@ -288,7 +288,7 @@ def check(study: Study | str | Path) -> Findings:
     notes += [
         f"A hypothesis cannot be tested: {unknown('region', each.region, regions)}"
         for each in study.hypotheses
-        if regions and each.measure in study.measures and each.region not in [*regions, None]
+        if regions and each.measure in study.measures and each.region and each.region not in regions
     ]
     notes += _lost_levels(inventory, files) + _failing_measures(files)
     lines = [
