@@ -12,11 +12,11 @@ from compendium.errors import InputError
 from compendium.methods.core.electrodes import positions
 from compendium.methods.core.inputs import Array
 from compendium.methods.core.places import Places, flattened
+from compendium.simulate.scalp import TEN_TWENTY
 
 FEWEST, ADVISED = 16, 32
 """Electrodes: below the first a cap is refused, and below the second it gets a warning."""
 _MONTAGE = "fsaverage_1005"
-_TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
 _FARTHEST = 0.45
 """From a 10-20 site to its nearest electrode, on the flat map. Neighbouring sites are 0.4 apart."""
 
@@ -26,7 +26,7 @@ def check_cover(electrodes: Places) -> None:
 
     Examples
     --------
-    >>> check_cover(positions(_TEN_TWENTY.split()))
+    >>> check_cover(positions(TEN_TWENTY))
     """
     if len(electrodes) < FEWEST:
         raise InputError(
@@ -35,7 +35,7 @@ def check_cover(electrodes: Places) -> None:
         )
     bare = [
         name
-        for name, site in positions(_TEN_TWENTY.split()).items()
+        for name, site in positions(TEN_TWENTY).items()
         if min(dist(site, place) for place in electrodes.values()) > _FARTHEST
     ]
     if bare:

@@ -99,6 +99,7 @@ class Confounds:
         self.at_the_back = at_the_back
         self.frequencies = frequencies(study)
         self.changes: Mapping[tuple[str, str, str], float] = tests["difference"].to_dict()
+        self.regions = {region for _, _, region in self.changes}
         self.differing = set(tests.index[tests["differs"]])
 
     def within_reach(self, measure: str, band: str, region: str, difference: float) -> list[Reach]:
@@ -140,7 +141,7 @@ class Confounds:
         self, what: Quantity, band: str, region: str, difference: float
     ) -> Iterator[Reach]:
         """The brain's own power is no fault of the recording, but it moves other measures too."""
-        region = region if any(key[2] == region for key in self.changes) else ""
+        region = region if region in self.regions else ""
         own = self.frequencies.get(band)
         keys = {edges: (RHYTHM, band_label(edges), region) for edges in self.study.bands.values()}
         if own:

@@ -29,6 +29,7 @@ class Subject:
         placed = joined["place"].mean("recording").dropna("source").to_pandas()
         self.electrodes = {str(name): (x, y) for name, x, y in placed.itertuples()}
         self.shared = joined.sel(source=placed.index.values, target=placed.index.values)
+        self.pooled = self.shared["products"].sum("recording")
         self._beamformers: dict[Band | None, Array] = {}
 
     @cached_property
@@ -44,11 +45,10 @@ class Subject:
 
     def covariance(self, band: Band | None) -> Array:
         """The covariance in one of the study's bands, or in all together, up to a factor."""
-        products = self.shared["products"].sum("recording")
         if band is None:
-            return products.sum("band").values
+            return self.pooled.sum("band").values
         names = {edges: name for name, edges in self.study.bands.items()}
-        return products.sel(band=names[band]).values
+        return self.pooled.sel(band=names[band]).values
 
     def weights(self, measure: Measure, band: Band | None) -> Array:
         """``(places, 3 orientations, electrodes)`` for a measure in one band, or in all."""

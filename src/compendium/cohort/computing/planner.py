@@ -45,6 +45,7 @@ class Planner:
         self._stamps = {recording: keys.stamps(recording) for recording in self.recordings}
         self._accounts: dict[tuple[Recording, Caps], Account] = {}
         self._recipes: dict[str, str] = {}
+        self._covariance_keys: dict[str, tuple[str, ...]] = {}
         self._present: set[str] = set()
         self._prepared_cache: PreparedCache | None = None
         self._may_compute = True
@@ -157,8 +158,11 @@ class Planner:
         return self.places is not None and any(name in all_measures() for name in names)
 
     def _covariances(self, recording: Recording) -> tuple[str, ...]:
-        own = [each for each in self.recordings if each.subject == recording.subject]
-        return tuple(self.key(COVARIANCE, each) for each in own if self.account(each).channels)
+        if recording.subject not in self._covariance_keys:
+            own = [each for each in self.recordings if each.subject == recording.subject]
+            found = [self.key(COVARIANCE, each) for each in own if self.account(each).channels]
+            self._covariance_keys[recording.subject] = tuple(found)
+        return self._covariance_keys[recording.subject]
 
     def recipe(self, name: str) -> str:
         """What a result depends on, whatever the recording."""

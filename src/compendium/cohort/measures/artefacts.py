@@ -11,6 +11,7 @@ import xarray as xr
 from scipy import signal
 
 from compendium.cohort.base.recording import Prepared
+from compendium.cohort.measures.shared import FRONT, MAINS
 from compendium.cohort.registry import analysis
 from compendium.cohort.settings.study import Study
 from compendium.methods.core.inputs import Array, Band
@@ -19,12 +20,10 @@ from compendium.methods.core.places import located
 SUMMARY = ("blinks_per_minute", "mains_db", "muscle_db", "drift_uv")
 """One number for each artefact, which ``quality.csv`` shows."""
 
-_FRONTAL = 0.3  # head radii in front of the vertex: the F row and beyond
 _BLINK_SDS, _BLINK_UV = 4.5, 25.0  # a blink passes both
 _BLINK_SECONDS = 0.8
 _MUSCLE, _BELOW_MUSCLE = (25.0, 45.0), (4.0, 20.0)
 _DRIFT_HZ = 0.5
-_MAINS_HZ = (50.0, 60.0)
 
 
 @analysis("artefacts", needs=("spectrum",))
@@ -89,7 +88,7 @@ def _eye_traces(prepared: Prepared) -> Array | None:
     if not ahead:
         some = windows[:: max(1, len(windows) // 6)]
         rows = [int(np.abs((smoothed(some) ** 3).sum(axis=(0, 2))).argmax())]
-    elif (front := max(ahead.values())) >= _FRONTAL:
+    elif (front := max(ahead.values())) >= FRONT:
         rows = [prepared.channels.index(name) for name in ahead if ahead[name] > front - 0.1]
     else:
         return None
@@ -101,7 +100,7 @@ def _mains(density: Array, freqs: Array) -> float:
     """The higher of the lines at 50 and 60 Hz, in dB over its sides."""
     step = freqs[1] - freqs[0]
     heights = []
-    for line in _MAINS_HZ:
+    for line in MAINS:
         away = np.abs(freqs - line)
         beside = (away > max(1, 1.5 * step)) & (away <= max(5, 4 * step))
         if line <= freqs[-1] and beside.any():

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from scipy import ndimage, signal
 
 from compendium.cohort.base.recording import Prepared
+from compendium.cohort.measures.shared import FRONT, MAINS
 from compendium.cohort.registry import analysis
 from compendium.cohort.settings.study import Study
 from compendium.methods.core._cascade import sosfiltfilt
@@ -40,15 +41,12 @@ _HEART = (8.0, 35.0)
 _BELOW_ALPHA = (3.0, 6.5)
 _ABOVE_ALPHA = (14.0, 45.0)
 """Between these two bands, a narrow peak is usually a rhythm."""
-_MAINS = (50.0, 60.0)
 
 _FEWEST_CHANNELS = 4
 """With fewer, no channel can be judged by the others."""
 _FEWEST_PLACED = 8
 _RIM = 0.875
 """Muscle shows in the few channels above this quantile, at the rim of the cap."""
-_FRONT = 0.3
-"""Head radii in front of the vertex: the F row and beyond."""
 _ROW = 0.1
 """Channels this close from front to back lie in one row."""
 _SIDE = 0.5
@@ -219,7 +217,7 @@ def lines(data: Examined, band: Band) -> float:
 
 def _at_mains(data: Examined) -> NDArray[np.intp]:
     nearest = [
-        np.abs(data.freqs - line).argmin() for line in _MAINS if line < data.freqs.max(initial=0)
+        np.abs(data.freqs - line).argmin() for line in MAINS if line < data.freqs.max(initial=0)
     ]
     if not nearest:
         raise UnmeasurableError
@@ -247,8 +245,8 @@ def blinks(data: Examined) -> float:
     ahead = data.places[:, 1]
     first_row = np.fmax.reduce(ahead) - _ROW
     last_row = np.fmin.reduce(ahead) + _ROW
-    front = data.mean_of((ahead >= _FRONT) & (ahead > first_row))
-    middle = data.mean_of((ahead < _FRONT) & (ahead >= last_row))
+    front = data.mean_of((ahead >= FRONT) & (ahead > first_row))
+    middle = data.mean_of((ahead < FRONT) & (ahead >= last_row))
     back = data.mean_of(ahead < last_row)
     return data.power_of(front - middle, _SLOW) / data.power_of(back - middle, _SLOW)
 
@@ -261,7 +259,7 @@ def gaze(data: Examined) -> float:
         weights = data.mean_of(row & (right > _SIDE)) - data.mean_of(row & (right < -_SIDE))
         return data.power_of(weights, _SLOW)
 
-    return across(ahead >= _FRONT) / across(ahead <= -_FRONT)
+    return across(ahead >= FRONT) / across(ahead <= -FRONT)
 
 
 def heart(data: Examined) -> float:

@@ -13,7 +13,9 @@ from compendium.methods.var.nuisance import KNOT_SPACING, without_drift
 
 Result = tuple[Array, dict[str, Any]]
 """A measure's values, and the parameters that it used."""
-_MAINS = (50.0, 60.0)  # Hz
+MAINS = (50.0, 60.0)  # Hz
+FRONT = 0.3
+"""Head radii in front of the vertex: the F row and beyond."""
 NUISANCE = "Slow drift and sinusoids at 50 and 60 Hz were first regressed out of each window."
 """The sentence that such a measure adds to its method."""
 Value = TypeVar("Value")
@@ -74,7 +76,7 @@ def band_bins(freqs: Array, band: Band) -> slice:
 def without_drift_and_mains(values: Array, sfreq: float, bands: list[Band]) -> Array:
     """The values without drift or mains. What counts as drift stays below the lowest band."""
     spacing = max([KNOT_SPACING, *(1 / low for low, _ in bands if low)])
-    return without_drift(values, sfreq, [line for line in _MAINS if line < sfreq / 2], spacing)
+    return without_drift(values, sfreq, [line for line in MAINS if line < sfreq / 2], spacing)
 
 
 @contextmanager

@@ -29,8 +29,7 @@ ALONE = (
 
 def in_blocks(cohort: Measured) -> bool:
     """Whether the study compares the conditions of a single subject."""
-    subjects = {recording.subject for recording in cohort.inventory.recordings}
-    return len(subjects) == 1 and len(cohort.conditions) > 1
+    return cohort.planner.by_window and len(cohort.conditions) > 1
 
 
 def as_subject(recording: Recording, block: int) -> Recording:

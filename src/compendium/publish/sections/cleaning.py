@@ -43,7 +43,7 @@ def show_cleaning(chapter: Chapter) -> None:
         if fit is None:
             chapter.note(f"The cleaning of {file} is no longer in the store, so it is not shown.")
             continue
-        chapter.figure(
+        chapter.cohort_figure(
             plot_cleaning(fit),
             f"cleaning_{number}",
             f"{summary(fit)} The traces keep the file's own reference. Up to 30 stretches were "
@@ -52,7 +52,6 @@ def show_cleaning(chapter: Chapter) -> None:
             "artefact and its probability. A likely eye or heart is kept if it has no brief peaks.",
             alt=f"Traces and spectrum of {file} before and after cleaning, a head with its bad "
             "channels, and a map of each artefact component.",
-            data="cohort",
             fold=file,
         )
         lines[file] = _override(cohort, file, fit)

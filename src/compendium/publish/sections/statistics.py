@@ -233,8 +233,10 @@ def show_effects(chapter: Chapter, measure: str | None = None) -> None:
     only_stated = []  # derived features with a discovery, which are too many to draw
     if measure is None:
         found = set(statistics.loc[statistics["p_adjusted"] < alpha, "measure"])
-        shown = [name for name in _compared(chapter) if name in {*shown, *chapter.cohort.measures}]
-        only_stated = [name for name in _compared(chapter) if name in found - set(shown)]
+        compared = _compared(chapter)
+        drawn = {*shown, *chapter.cohort.measures}
+        shown = [name for name in compared if name in drawn]
+        only_stated = [name for name in compared if name in found and name not in drawn]
     if not shown:
         chapter.note(
             f"No comparison of {label_of(measure)} could be made." if measure else NO_TESTS
