@@ -192,6 +192,12 @@ def test_a_signal_that_is_stored_twice_is_one_site(tmp_path, load, microvolts, f
     assert load(path, types={"Oz": "scalp"}).signal.get_channel_types() == ["eeg"] * 4
 
 
+def test_one_source_with_little_noise_makes_no_copy(write_fif, load, noise):
+    gains = np.array([[1], [0.9], [0.3], [0.2], [-0.2], [-0.3]])
+    values = gains * noise(0, channels=1) + noise(1) / 2000
+    assert load(write_fif("a", values)).signal.get_channel_types() == ["eeg"] * 6
+
+
 def test_mains_or_close_electrodes_make_no_copy(tmp_path, load, microvolts):
     mains = 450 * np.sin(2 * np.pi * 50 * np.arange(512) / 128)
     for values in (mains + microvolts / 10, microvolts[0] + microvolts / 30):

@@ -35,7 +35,9 @@ def set_aside_repeats(opened: Opened, reading: Reading) -> None:
     names = of_type(signal, "eeg")
     unexplained = 1 - _likeness(sampled_seconds(signal))
     usual = np.nanmedian(unexplained[np.triu_indices(len(names), 1)])
-    alike = unexplained < np.clip(_CLOSER * usual, *_ROUNDING)
+    fine, coarse = _ROUNDING
+    # If even the usual pair is a copy, as with two channels, there is nothing to be closer than.
+    alike = unexplained < (fine if usual < fine else min(_CLOSER * usual, coarse))
     repeats = {}
     for index, name in enumerate(names):
         earlier = np.flatnonzero(alike[index, :index])
